@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from common import Dataset, arguments, f_score, print_header, print_row, reader, trained
 
-from spacy_pyhscrf.documents import corpus_of
-from spacy_pyhscrf.evaluation import Tally, bare_copy
 from spacy_pyhscrf.model.decoding import best_entities
+from spacy_pyhscrf.pipeline.documents import corpus_of
+from spacy_pyhscrf.pipeline.evaluation import Tally, bare_copy
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.training import Summary, TrainingData
 from spacy_pyhscrf.training.preparation import prepare

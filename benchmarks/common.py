@@ -18,9 +18,9 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_pyhscrf.errors import PyhscrfWarning
-from spacy_pyhscrf.evaluation import evaluate
 from spacy_pyhscrf.formats import read_annotations, read_texts
-from spacy_pyhscrf.pipelines import default_cache_dir
+from spacy_pyhscrf.pipeline.evaluation import evaluate
+from spacy_pyhscrf.pipeline.pipelines import default_cache_dir
 from spacy_pyhscrf.tokenizers import blank_pipeline
 
 CORPORA = "jnlpba", "bc5cdr", "ncbi_disease", "wet_lab", "ja_wikipedia"

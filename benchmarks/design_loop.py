@@ -14,11 +14,11 @@ import numpy as np
 from common import Dataset, Terms, arguments, f_score, print_header, print_row, trained
 from peers import entity_ruler
 
-from spacy_pyhscrf.arrays import run_of
+from spacy_pyhscrf._util.arrays import run_of
 from spacy_pyhscrf.corpus.spelling import term_identity
 from spacy_pyhscrf.corpus.terms import TermIndex
-from spacy_pyhscrf.documents import corpus_of
 from spacy_pyhscrf.formats import Record
+from spacy_pyhscrf.pipeline.documents import corpus_of
 from spacy_pyhscrf.review.inspection import Inspection, model_of
 from spacy_pyhscrf.review.mentions import identities, name_spans, occurrences
 from spacy_pyhscrf.review.suggestions import suggest_terms

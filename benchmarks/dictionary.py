@@ -10,8 +10,8 @@ from peers import crfsuite
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_pyhscrf.evaluation import evaluate
 from spacy_pyhscrf.formats import read_terms
+from spacy_pyhscrf.pipeline.evaluation import evaluate
 
 USES = {"none": None, "exact matches": False, "similarity": True}
 

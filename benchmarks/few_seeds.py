@@ -18,7 +18,7 @@ from common import (
 from peers import entity_ruler
 from spacy.language import Language
 
-from spacy_pyhscrf.evaluation import bare_copy
+from spacy_pyhscrf.pipeline.evaluation import bare_copy
 
 PARTS = "table", "tallor", "raw", "draws"
 BINS = np.linspace(0, 1, 11)

@@ -11,7 +11,7 @@ from typing import Any
 from common import annotated, arguments, f_score, print_header, print_row, reader, trained
 from spacy.tokens import Doc
 
-from spacy_pyhscrf.evaluation import bare_copy
+from spacy_pyhscrf.pipeline.evaluation import bare_copy
 
 CORPORA = "anatem", "materials", "stackoverflow", "wikigold"
 TEST_WORDS, LABELLED_WORDS, OTHER_WORDS = 14_000, 10_000, 60_000

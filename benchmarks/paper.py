@@ -7,7 +7,7 @@ from typing import Any
 from common import Dataset, arguments, print_header, print_row, tokenised, trained
 from spacy.tokens import Doc
 
-from spacy_pyhscrf.evaluation import evaluate
+from spacy_pyhscrf.pipeline.evaluation import evaluate
 
 READINGS: dict[str, dict[str, Any]] = {
     "preset": {},

@@ -13,7 +13,7 @@ from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.training.iob_utils import biluo_tags_to_spans, iob_to_biluo
 
-from spacy_pyhscrf.evaluation import bare_copy
+from spacy_pyhscrf.pipeline.evaluation import bare_copy
 from spacy_pyhscrf.tokenizers import blank_pipeline
 
 

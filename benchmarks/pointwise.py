@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from common import Dataset, arguments, print_header, print_row, reader, trained
 from spacy.tokens import Doc
 
-from spacy_pyhscrf.corpus.marks import Mark
-from spacy_pyhscrf.evaluation import bare_copy, evaluate
-from spacy_pyhscrf.formats import set_marks
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
+from spacy_pyhscrf.formats import set_annotations
+from spacy_pyhscrf.pipeline.evaluation import bare_copy, evaluate
 
 METHODS = {"CRF": "off", "LR": "classifier", "LR+DP": "search", "LR+CRF": "stacked"}
 MENTIONS = 3
@@ -23,9 +23,9 @@ def new_names_marked(docs: Sequence[Doc], known: Sequence[Doc], language: str) -
         for entity in doc.ents:
             marked[entity.text, entity.label_] += 1
             if marked[entity.text, entity.label_] <= MENTIONS:
-                marks.append(Mark(entity.start_char, entity.end_char, (entity.label_,)))
+                marks.append(SpanAnnotation(entity.start_char, entity.end_char, (entity.label_,)))
         copies.append(bare_copy(reader(language), doc))
-        set_marks(copies[-1], marks)
+        set_annotations(copies[-1], marks)
     return copies
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from spacy_pyhscrf.evidence.scorer import score_seeds
-from spacy_pyhscrf.evidence.scorer.fit.corpora import Labelled, read_conll, read_general
-from spacy_pyhscrf.evidence.scorer.fit.episodes import Episode, Text, find_examples
-from spacy_pyhscrf.evidence.scorer.fit.measuring import CUTS, measure
-from spacy_pyhscrf.evidence.statistics import build_statistics
+from spacy_pyhscrf.teachers.seed_scorer import score_seeds
+from spacy_pyhscrf.teachers.seed_scorer.train.corpora import Labelled, read_conll, read_general
+from spacy_pyhscrf.teachers.seed_scorer.train.episodes import Episode, Text, find_examples
+from spacy_pyhscrf.teachers.seed_scorer.train.measuring import CUTS, measure
+from spacy_pyhscrf.word_statistics.statistics import build_statistics
 
 
 def run(folder: Path, general_folder: Path | None) -> None:

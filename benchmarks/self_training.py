@@ -3,10 +3,10 @@
 from common import Dataset, arguments, new_plot, print_header, print_row, save_plot, trained
 from spacy.language import Language
 
-from spacy_pyhscrf.evaluation import evaluate
-from spacy_pyhscrf.inputs import Reader
 from spacy_pyhscrf.model import Model
-from spacy_pyhscrf.pipelines import default_cache_dir
+from spacy_pyhscrf.pipeline.evaluation import evaluate
+from spacy_pyhscrf.pipeline.inputs import Reader
+from spacy_pyhscrf.pipeline.pipelines import default_cache_dir
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.training import train
 

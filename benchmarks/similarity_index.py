@@ -10,8 +10,8 @@ import numpy as np
 from common import annotated, arguments, print_header, print_row
 
 from spacy_pyhscrf.corpus.text import Corpus
-from spacy_pyhscrf.evidence.similarity import Similarity
 from spacy_pyhscrf.lattice.edges import Edges
+from spacy_pyhscrf.span_features.similarity import Similarity
 
 
 def main() -> None:

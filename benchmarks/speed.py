@@ -20,7 +20,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from threadpoolctl import threadpool_limits
 
-from spacy_pyhscrf.evaluation import bare_copy
+from spacy_pyhscrf.pipeline.evaluation import bare_copy
 from spacy_pyhscrf.training.alternation import Alternation
 
 GO_SAMPLER = 8_300  # words a second: the paper's author's sampler, as once measured on such a machine

@@ -7,9 +7,9 @@ from common import Dataset, arguments, f_score, new_plot, print_header, print_ro
 from peers import crfsuite, entity_ruler, spacy_ner
 from spacy.tokens import Doc
 
-from spacy_pyhscrf.corpus.marks import Mark
-from spacy_pyhscrf.evaluation import bare_copy
-from spacy_pyhscrf.formats import read_terms, set_marks
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
+from spacy_pyhscrf.formats import read_terms, set_annotations
+from spacy_pyhscrf.pipeline.evaluation import bare_copy
 
 PARTS = "full", "partial", "effort"
 WEAK = "bc5cdr"  # The corpus that has a dictionary and document boundaries.
@@ -27,7 +27,9 @@ def with_some_entities(data: Dataset, count: int) -> list[Doc]:
     chosen = sorted(random.Random(0).sample(entities, count), key=lambda pair: (pair[0], pair[1].start))
     docs = [bare_copy(reader(data.language), doc) for doc in data.gold]
     for number, doc in enumerate(docs):
-        set_marks(doc, [Mark(e.start_char, e.end_char, (e.label_,)) for own, e in chosen if own == number])
+        set_annotations(
+            doc, [SpanAnnotation(e.start_char, e.end_char, (e.label_,)) for own, e in chosen if own == number]
+        )
     return docs
 
 

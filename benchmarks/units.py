@@ -19,10 +19,10 @@ from spacy.tokens import Doc
 
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.corpus.units import Units
-from spacy_pyhscrf.documents import corpus_of
-from spacy_pyhscrf.evaluation import Tally, bare_copy, offsets_of_spans
 from spacy_pyhscrf.formats import read_annotations
-from spacy_pyhscrf.pipelines import Sources, component_of, train_pipeline
+from spacy_pyhscrf.pipeline.documents import corpus_of
+from spacy_pyhscrf.pipeline.evaluation import Tally, bare_copy, offsets_of_spans
+from spacy_pyhscrf.pipeline.pipelines import Sources, component_of, train_pipeline
 from spacy_pyhscrf.tokenizers import blank_pipeline, tokenize
 
 

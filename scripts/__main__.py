@@ -13,10 +13,10 @@ from spacy.tokens import Doc
 
 from spacy_pyhscrf.cli import app as pyhscrf
 from spacy_pyhscrf.cli.app import plain_messages, say
-from spacy_pyhscrf.documents import corpus_of
 from spacy_pyhscrf.errors import PyhscrfError
 from spacy_pyhscrf.formats import read_texts
-from spacy_pyhscrf.pipelines import load_pipeline
+from spacy_pyhscrf.pipeline.documents import corpus_of
+from spacy_pyhscrf.pipeline.pipelines import load_pipeline
 
 from . import corpora
 from .corpora import Run

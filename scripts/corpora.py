@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from spacy_pyhscrf._util.atomic import text_output
 from spacy_pyhscrf.errors import FileError, PyhscrfError
-from spacy_pyhscrf.formats.atomic import text_output
 from spacy_pyhscrf.settings import Settings, parse_overrides
 
 from . import public

@@ -9,9 +9,9 @@ from urllib.request import urlopen
 
 import yaml
 
+from spacy_pyhscrf._util.atomic import atomic_file
 from spacy_pyhscrf.cli.app import say
 from spacy_pyhscrf.errors import FileError
-from spacy_pyhscrf.formats.atomic import atomic_file
 
 _PATIENCE = 60  # seconds of silence from the server
 

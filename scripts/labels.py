@@ -18,19 +18,25 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from spacy_pyhscrf._util.atomic import text_output
 from spacy_pyhscrf.cli.app import say
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.errors import FileError
 from spacy_pyhscrf.formats import Record, read_annotations, read_texts, write_records
-from spacy_pyhscrf.formats.atomic import text_output
-from spacy_pyhscrf.formats.marks import MARKS_KEY, is_entity, is_outside, marks_of, set_marks
-from spacy_pyhscrf.inputs import Reader
+from spacy_pyhscrf.formats.doc_annotations import (
+    MARKS_KEY,
+    annotations_of,
+    is_entity,
+    is_outside,
+    set_annotations,
+)
+from spacy_pyhscrf.pipeline.inputs import Reader
 from spacy_pyhscrf.tokenizers import blank_pipeline
 from spacy_pyhscrf.training.seeds import seed_marks, with_variants
 
 from .corpora import Run
 
-MarksByDocument = dict[str, list[Mark]]
+MarksByDocument = dict[str, list[SpanAnnotation]]
 
 
 class Labels:
@@ -50,9 +56,9 @@ class Labels:
         for (key, doc), found in zip(docs.items(), matches, strict=True):
             text = _Squeezed(doc)
             edited = [text.restore(mark) for mark in edits.get(key, ())]
-            set_marks(doc, edited + [m for m in found if not any(_overlap(m, edit) for edit in edited)])
+            set_annotations(doc, edited + [m for m in found if not any(_overlap(m, edit) for edit in edited)])
             shown = {(entity.start_char, entity.end_char) for entity in doc.ents}
-            soft = [(text.squeeze(m), (m.start, m.end) in shown) for m in marks_of(doc) if not m.hard]
+            soft = [(text.squeeze(m), (m.start, m.end) in shown) for m in annotations_of(doc) if not m.hard]
             generated[key] = [(m.start, m.end, m.labels, is_shown) for m, is_shown in soft]
         if lost := edits.keys() - docs.keys():
             copies = (self.path.with_name(f"labels-{n}.spacy") for n in count(1))
@@ -74,7 +80,7 @@ class Labels:
         parts: dict[str, list[Record]] = {"text": [], "annotations": []}
         for key, doc in self._text():
             text = _Squeezed(doc)
-            set_marks(doc, map(text.restore, edits.get(key, ())))
+            set_annotations(doc, map(text.restore, edits.get(key, ())))
             parts["annotations" if key in edits else "text"].append(Record(doc))
         if lost := len(edits) - len(parts["annotations"]):
             say(f"Warning: {lost:,} edited documents are not in the text, and are left out.")
@@ -96,17 +102,17 @@ class Labels:
         except ValueError:
             raise FileError(self._generated, "this is not what `label` wrote. Delete it.") from None
         docs = dict(_keyed(read_annotations(self.path, self._nlp)))
-        keeps_soft = any(not mark.hard for doc in docs.values() for mark in marks_of(doc))
+        keeps_soft = any(not mark.hard for doc in docs.values() for mark in annotations_of(doc))
         edits = {key: _edits_in(doc, generated.get(key, []), keeps_soft) for key, doc in docs.items()}
         return {key: marks for key, marks in edits.items() if marks}
 
 
-def _edits_in(doc: Doc, generated: list[list], keeps_soft: bool) -> list[Mark]:
+def _edits_in(doc: Doc, generated: list[list], keeps_soft: bool) -> list[SpanAnnotation]:
     text = _Squeezed(doc)
-    marks = [mark for mark in map(text.squeeze, marks_of(doc)) if mark.start < mark.end]
+    marks = [mark for mark in map(text.squeeze, annotations_of(doc)) if mark.start < mark.end]
     if MARKS_KEY not in doc.spans and doc.has_annotation("ENT_IOB", require_complete=True):
         marks = [mark for mark in marks if not is_outside(mark)]  # A tool that cannot say "unknown" says O.
-    was_shown = {Mark(start, end, tuple(labels)): shown for start, end, labels, shown in generated}
+    was_shown = {SpanAnnotation(start, end, tuple(labels)): shown for start, end, labels, shown in generated}
     entities = [mark for mark in marks if is_entity(mark)]
     # An entity that was put back is no longer rejected.
     withdrawn = {replace(entity, negated=True) for entity in entities}
@@ -117,7 +123,7 @@ def _edits_in(doc: Doc, generated: list[list], keeps_soft: bool) -> list[Mark]:
     return edits + [replace(mark, negated=True) for mark in deleted]
 
 
-def _seed_matches(nlp: Language, docs: list[Doc], seeds: Path) -> Iterator[list[Mark]]:
+def _seed_matches(nlp: Language, docs: list[Doc], seeds: Path) -> Iterator[list[SpanAnnotation]]:
     """Each document's matches of terms, of their other spellings and of token patterns, all soft."""
     data = Reader(nlp, (), False, False, None).read(docs, seeds, (), None, None, None, None)
     matches = seed_marks(data.corpus, with_variants(data.seeds, data.variants), hard=False)
@@ -133,7 +139,7 @@ def _keyed(records: Iterable[Record]) -> Iterator[tuple[str, Doc]]:
         yield f"{digest}-{seen[digest]}", record.doc
 
 
-def _overlap(first: Mark, second: Mark) -> bool:
+def _overlap(first: SpanAnnotation, second: SpanAnnotation) -> bool:
     return first.start < second.end and second.start < first.end
 
 
@@ -143,8 +149,8 @@ class _Squeezed:
     def __init__(self, doc: Doc) -> None:
         self._kept = [i for i, character in enumerate(doc.text) if not character.isspace()]
 
-    def squeeze(self, mark: Mark) -> Mark:
+    def squeeze(self, mark: SpanAnnotation) -> SpanAnnotation:
         return replace(mark, start=bisect_left(self._kept, mark.start), end=bisect_left(self._kept, mark.end))
 
-    def restore(self, mark: Mark) -> Mark:
+    def restore(self, mark: SpanAnnotation) -> SpanAnnotation:
         return replace(mark, start=self._kept[mark.start], end=self._kept[mark.end - 1] + 1)

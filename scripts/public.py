@@ -14,8 +14,8 @@ from zipfile import ZipFile
 
 import spacy
 
+from spacy_pyhscrf._util.atomic import text_output
 from spacy_pyhscrf.formats import read_annotations
-from spacy_pyhscrf.formats.atomic import text_output
 
 from .downloads import fetch
 

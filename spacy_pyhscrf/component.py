@@ -16,17 +16,17 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import logger
 
-from .batches import batches
+from ._util.batching import batches
 from .errors import ModelError, PyhscrfError, PyhscrfWarning
-from .neighbours import earlier_components, require_plugin, trained_components
+from .pipeline.neighbours import earlier_components, require_plugin, trained_components
 from .settings import Settings
 
 if TYPE_CHECKING:
     from spacy.vocab import Vocab
 
     from .corpus.text import Corpus
-    from .inputs import Annotations, Rules, TermSource, Texts
     from .model import Model
+    from .pipeline.inputs import Annotations, Rules, TermSource, Texts
     from .training import Progress, Summary
 
 FACTORY = "pyhscrf"
@@ -153,7 +153,7 @@ class Pyhscrf(Pipe):
         progress: Called with a stage's name, its steps done, and its steps in all (0 if not known).
         RETURNS: What was matched and found. Its warnings are also issued through `warnings`.
         """
-        from .inputs import Reader
+        from .pipeline.inputs import Reader
         from .training import train
 
         settings = Settings.create(self.preset, **self.settings)
@@ -236,7 +236,7 @@ class Pyhscrf(Pipe):
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         """P, R and F as `ents_f` and so on; as `spans_<key>_f` if the component does not set `doc.ents`."""
-        from .evaluation import score_examples
+        from .pipeline.evaluation import score_examples
 
         return score_examples(examples, None if self.set_ents else self.spans_key)
 
@@ -261,7 +261,7 @@ class Pyhscrf(Pipe):
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         """Save the model. The options are in the pipeline's `config.cfg`, where loading can override them."""
-        from .formats.atomic import atomic_file
+        from ._util.atomic import atomic_file
 
         folder = Path(path)
         folder.mkdir(parents=True, exist_ok=True)
@@ -280,7 +280,7 @@ class Pyhscrf(Pipe):
         return self
 
     def _annotate(self, docs: list[Doc]) -> None:
-        from . import tagging
+        from .pipeline import tagging
 
         if self.model is None:
             raise PyhscrfError(

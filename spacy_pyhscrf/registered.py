@@ -8,8 +8,8 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from .errors import FileError
-from .evaluation import bare_copy
 from .formats import read_annotations
+from .pipeline.evaluation import bare_copy
 
 
 def make_corpus(

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from spacy_pyhscrf.threads import any_at_work, thread_map, together
+from spacy_pyhscrf._util.threads import any_at_work, thread_map, together
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])

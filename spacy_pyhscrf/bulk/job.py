@@ -10,12 +10,12 @@ from pathlib import Path
 
 from spacy.language import Language
 
-from ..batches import batches
+from .._util.batching import batches
 from ..component import FACTORY, Pyhscrf
 from ..errors import FileError
 from ..formats import Record, text_passages
 from ..formats.records import Passage, Words
-from ..pipelines import component_of, load_tagger
+from ..pipeline.pipelines import component_of, load_tagger
 
 # spaCy remembers every word that it meets. After this many new ones the pipeline is loaded afresh.
 _MOST_NEW_WORDS = 300_000

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from .._util.atomic import atomic_file
 from ..errors import FileError, PyhscrfError
 from ..formats import output_format, write_records
-from ..formats.atomic import atomic_file
 from ..formats.sources import files_of
 from .job import Counts, Job
 from .workers import run_all

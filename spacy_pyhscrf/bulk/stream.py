@@ -9,9 +9,9 @@ from pathlib import Path
 
 from spacy.tokens import Doc
 
+from .._util.atomic import binary_output
 from ..errors import FileError, PyhscrfWarning
 from ..formats import output_format, write_records
-from ..formats.atomic import binary_output
 from ..formats.records import Passage
 from ..formats.sources import files_of
 from .job import Counts, Job

@@ -16,8 +16,8 @@ from typing import Any, TypeVar
 
 import typer
 
+from .._util.threads import any_at_work
 from ..errors import PyhscrfError, PyhscrfWarning
-from ..threads import any_at_work
 
 Command = TypeVar("Command", bound=Callable[..., None])
 

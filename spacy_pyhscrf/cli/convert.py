@@ -32,8 +32,8 @@ def convert(
     encoding: Annotated[str | None, Option(help="The input's encoding, if it is not to be detected.")] = None,
 ) -> None:
     """Convert texts or annotations to another format. Unknown words stay unknown."""
-    from ..formats import Record, marks_of, read_records, write_records
-    from ..formats.marks import is_entity
+    from ..formats import Record, annotations_of, read_records, write_records
+    from ..formats.doc_annotations import is_entity
     from ..formats.records import gaps
     from ..tokenizers import blank_pipeline
 
@@ -42,7 +42,7 @@ def convert(
 
     def counted(record: Record) -> Record:
         nonlocal entities, partly_unknown
-        marks = marks_of(record.doc)
+        marks = annotations_of(record.doc)
         entities += sum(map(is_entity, marks))
         partly_unknown += bool(gaps(record.doc.text, marks))
         return record

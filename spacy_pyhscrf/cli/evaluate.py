@@ -24,10 +24,10 @@ def evaluate_command(
     encoding: Encoding = None,
 ) -> None:
     """Score a pipeline's entities against annotated text."""
-    from ..evaluation import evaluate
+    from .._util.atomic import atomic_file
     from ..formats import read_annotations
-    from ..formats.atomic import atomic_file
-    from ..pipelines import load_tagger
+    from ..pipeline.evaluation import evaluate
+    from ..pipeline.pipelines import load_tagger
     from .console import announce_compilation
 
     if output is not None and output.resolve() == gold.resolve():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..corpus.marks import OUTSIDE
+from ..corpus.annotations import OUTSIDE
 from ..errors import FileError, PyhscrfError
 from .app import command, say
 from .options import Column, Encoding, Format, Partial, Pipeline, Pretokenized, Threshold
@@ -72,7 +72,7 @@ def suggest(
             for number, group in enumerate(grouped, 1):
                 say(f"{number:>3}  {', '.join(entry.term for entry in group)}")
     if not terms:
-        from ..inputs import check_language
+        from ..pipeline.inputs import check_language
 
         causes = check_language(seen.corpus, nlp.lang, pretokenized)
         say(f"Warning: {next(causes, 'No new term occurs often enough to suggest. Give more text.')}")
@@ -99,10 +99,10 @@ def report(
     encoding: Encoding = None,
 ) -> None:
     """Write one HTML page on what a model has learned, and what it gets wrong."""
-    from ..evaluation import bare_copy
+    from .._util.atomic import text_output
     from ..formats import Record, read_annotations
-    from ..formats.atomic import text_output
-    from ..pipelines import default_cache_dir, load_tagger
+    from ..pipeline.evaluation import bare_copy
+    from ..pipeline.pipelines import default_cache_dir, load_tagger
     from ..review.inspection import Inspection
     from ..review.report.mistakes import Marking
     from ..review.report.page import render_report
@@ -141,10 +141,10 @@ def explain_command(
     pretokenized: Pretokenized = False,
 ) -> None:
     """Show why each entity of a sentence was tagged, and what was nearly tagged."""
-    from ..documents import corpus_of
     from ..formats.plain import words_of
     from ..formats.records import Passage
-    from ..pipelines import component_of, load_tagger
+    from ..pipeline.documents import corpus_of
+    from ..pipeline.pipelines import component_of, load_tagger
     from ..review.explanation import explain
     from ..review.inspection import model_of
     from ..tokenizers import tokenize
@@ -176,7 +176,7 @@ def export(
 ) -> None:
     """Hand over: informative sentences for an annotation tool, or confident labels for spaCy's `ner`."""
     from ..formats import write_records
-    from ..pipelines import component_of, load_tagger
+    from ..pipeline.pipelines import component_of, load_tagger
     from ..review.handover import confidently_labelled, preannotated
     from .console import announce_compilation
 
@@ -200,7 +200,7 @@ def export(
 
 def open_pipeline(model: str | None, lang: str | None, kytea_model: Path | None) -> "Language":
     """The trained pipeline, or else a blank one."""
-    from ..pipelines import load_pipeline
+    from ..pipeline.pipelines import load_pipeline
     from ..tokenizers import blank_pipeline
 
     if model is None:
@@ -220,7 +220,7 @@ def inspect(
     encoding: str | None,
     no_cache: bool = True,
 ) -> "Inspection":
-    from ..pipelines import default_cache_dir
+    from ..pipeline.pipelines import default_cache_dir
     from ..review.inspection import Inspection
 
     reading = {"pretokenized": pretokenized, "format": format, "column": column, "encoding": encoding}

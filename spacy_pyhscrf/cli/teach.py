@@ -62,8 +62,8 @@ def teach(
     if not (find_spec("flask") and find_spec("waitress")):
         raise PyhscrfError("The teaching page needs Flask and waitress: run `pip install flask waitress`.")
     from ..formats import read_annotations, read_rules, read_terms
-    from ..inputs import Reader
-    from ..pipelines import check_output, component_of
+    from ..pipeline.inputs import Reader
+    from ..pipeline.pipelines import check_output, component_of
     from ..review.inspection import model_of
     from ..review.teach.lesson import Lesson
     from ..review.teach.notebook import Notebook

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ..corpus.marks import OUTSIDE
+from ..corpus.annotations import OUTSIDE
 from ..errors import PyhscrfError
 from .app import command
 from .options import READING, Column, Encoding, Format, Partial, Pretokenized
@@ -72,7 +72,7 @@ def train(
     ] = False,
 ) -> None:
     """Train a pipeline from text and seeds, a dictionary or annotations."""
-    from ..pipelines import Sources, check_output, default_cache_dir, save_pipeline, train_pipeline
+    from ..pipeline.pipelines import Sources, check_output, default_cache_dir, save_pipeline, train_pipeline
     from ..settings import parse_overrides
     from .console import announce_compilation, progress_bar
 

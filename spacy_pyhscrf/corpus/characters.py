@@ -4,7 +4,7 @@ import unicodedata
 
 import numpy as np
 
-from ..arrays import Ints
+from .._util.arrays import Ints
 
 # The first three kinds make up the words of scripts that are written with spaces.
 LOWER, UPPER, DIGIT, HIRAGANA, KATAKANA, IDEOGRAPH, UNSPACED, SYMBOL, COMBINING, SPACE = range(1, 11)

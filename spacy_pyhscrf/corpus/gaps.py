@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Array, Bools, Floats, Ints
-from ..jit import kernel, routine
+from .._util.arrays import Array, Bools, Floats, Ints
+from .._util.hashing import mix, mix_run
+from .._util.jit import kernel, routine
 from .characters import DIGIT, KIND_BITS, KIND_MASK, SPACE, SYMBOL
-from .hashing import mix, mix_run
 from .text import Corpus
 
 Weights = NDArray[np.int8]

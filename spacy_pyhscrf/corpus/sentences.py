@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from ..arrays import Array, Bools, Ints
+from .._util.arrays import Array, Bools, Ints
 from .characters import DIGIT, HIRAGANA, LOWER, SYMBOL, UNSPACED, UPPER, kinds_of
 from .spelling import code_points
 from .text import Corpus

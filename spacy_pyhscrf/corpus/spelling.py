@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Ints, offsets_of
+from .._util.arrays import Ints, offsets_of
 
 _HIRAGANA = {code: code - 0x60 for code in range(ord("ァ"), ord("ヶ") + 1)}
 _QUOTES = {ord("’"): "'", ord("‘"): "'"}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Bools, Ints, Keys
-from ..jit import kernel
-from .hashing import mix, mix_run, position_of
+from .._util.arrays import Array, Bools, Ints, Keys
+from .._util.hashing import mix, mix_run, position_of
+from .._util.jit import kernel
 from .spelling import SEPARATORS, SHORT_CAPITALS, code_points, term_key
 from .text import Corpus
 

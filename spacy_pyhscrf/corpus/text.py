@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Array, Ints, offsets_of, ranges, run_of
+from .._util.arrays import Array, Ints, offsets_of, ranges, run_of
 from .spelling import code_points, strings_of, term_key
 
 _COLUMNS = "words", "offsets", "sentences", "documents", "tags"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Array, Bools, Floats, Ints, offsets_of, ranges, run_of
+from .._util.arrays import Array, Bools, Floats, Ints, offsets_of, ranges, run_of
 from ..errors import ModelError
 from .characters import COMBINING, DIGIT, KIND_MASK, SYMBOL, describe
 from .gaps import Line, Weights, WordKeys, fit, log_odds, word_keys

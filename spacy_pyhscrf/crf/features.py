@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, Keys
-from ..corpus.hashing import mix, mix_run
+from .._util.arrays import Floats, Ints, Keys
+from .._util.hashing import mix, mix_run
+from .._util.jit import kernel, natural
 from ..corpus.text import Corpus
-from ..jit import kernel, natural
 from ..lattice.edges import Edges
 from .spelling import WordKeys
 
@@ -18,45 +18,47 @@ BOUNDARY, PAIR, SHAPES, WORD_SHAPE, SHAPE_WORD, TAG, TAGS, CHUNK, LENGTH, CHUNK_
 LONG = 10  # Chunks of this many words and more share their length feature.
 
 
-class Page(NamedTuple):
+class SentenceBatch(NamedTuple):
     """Some sentences, N words in all, as the CRF reads them."""
 
     sentences: Ints  # [S + 1]
     words: Keys  # [N]
     shapes: Keys  # [N]
     tags: NDArray[np.uint8]  # [N]
-    readings: Floats  # [N, K] numbers that another source of evidence gives each word; often K is 0
+    dense: Floats  # [N, K] numbers that another source of evidence gives each word; often K is 0
 
     @classmethod
-    def of(cls, corpus: Corpus, keys: WordKeys, rich: bool, readings: Floats) -> "Page":
+    def of(cls, corpus: Corpus, keys: WordKeys, rich: bool, dense: Floats) -> "SentenceBatch":
         words = (keys.identity if rich else keys.exact)[corpus.words]
-        return cls(corpus.sentences, words, keys.shape[corpus.words], corpus.tags, readings)
+        return cls(corpus.sentences, words, keys.shape[corpus.words], corpus.tags, dense)
 
-    def take(self, sentences: Ints, words: Ints) -> "Page":
+    def take(self, sentences: Ints, words: Ints) -> "SentenceBatch":
         """A copy of the given words, whose sentences have these boundaries."""
-        return Page(sentences, self.words[words], self.shapes[words], self.tags[words], self.readings[words])
+        return SentenceBatch(
+            sentences, self.words[words], self.shapes[words], self.tags[words], self.dense[words]
+        )
 
 
-def position_keys(page: Page, rich: bool) -> Keys:
+def context_keys(batch: SentenceBatch, rich: bool) -> Keys:
     """[N, P] features of each word with those beside it. They fill the same slots as the word's own."""
-    keys = np.empty((len(page.words), (6 if page.tags.any() else 4) if rich else 0), np.uint64)
+    keys = np.empty((len(batch.words), (6 if batch.tags.any() else 4) if rich else 0), np.uint64)
     if rich:
-        _position_keys(page.sentences, page.words, page.shapes, page.tags, keys)
+        _context_keys(batch.sentences, batch.words, batch.shapes, batch.tags, keys)
     return keys
 
 
-def chunk_keys(page: Page, edges: Edges, chunk: Ints, rich: bool) -> Keys:
+def chunk_keys(batch: SentenceBatch, edges: Edges, chunk: Ints, rich: bool) -> Keys:
     """[C, Q] features of whole chunks; 0 for one with no entity edge. Edge e is of chunk `chunk[e]`.
 
     The chunk's identity is the first feature, and the paper's only one.
     """
     keys = np.zeros((chunk[-1] + 1 if len(chunk) else 0, 4 if rich else 1), np.uint64)
-    _chunk_keys(page.words, page.shapes, *edges, chunk, keys)
+    _chunk_keys(batch.words, batch.shapes, *edges, chunk, keys)
     return keys
 
 
 @kernel
-def _position_keys(sentences: Ints, words: Keys, shapes: Keys, tags: NDArray[np.uint8], keys: Keys) -> None:
+def _context_keys(sentences: Ints, words: Keys, shapes: Keys, tags: NDArray[np.uint8], keys: Keys) -> None:
     for s in range(len(sentences) - 1):
         word, shape, tag = BOUNDARY, BOUNDARY, BOUNDARY  # of the previous word
         for t in range(sentences[s], sentences[s + 1]):

@@ -5,50 +5,55 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Floats, Ints
+from .._util.arrays import Array, Floats, Ints
 from ..lattice.inference import Expectations
 from ..lattice.lattice import Lattice
 from ..settings import Settings
-from .design import Design
-from .features import Page
+from .feature_index import FeatureIndex
+from .features import SentenceBatch
 from .optimisers import OPTIMISERS
 from .rows import Bags, RowIndex
-from .slots import PAPER_SLOTS, RICH_SLOTS, chunks_from_edges, roles_from_edges, slots_from_roles
+from .slots import PAPER_SLOTS, RICH_SLOTS, chunks_from_edges, positions_from_edges, slots_from_positions
 from .spelling import summary_keys, word_keys
-from .weights import Cues, Weights, roles_of
+from .weights import SpanFeatures, Weights, position_scores_of
 
 _DISGUISE = np.uint64(0x5DEECE66D5DEECE7)
-_PARTS = "words", "readings", "chunks", "cues", "transitions", "generative"
+_PARTS = "words", "dense", "chunks", "span_features", "transitions", "generative"
 
 
-class Reading(NamedTuple):
+class ForwardPass(NamedTuple):
     """A page as one step sees it, with V' of the corpus's types."""
 
-    page: Page
+    batch: SentenceBatch
     types: Ints  # [N] index into the V'
     spellings: Bags  # [V']
-    traits: Bags  # [V']
+    word_features: Bags  # [V']
     vectors: Floats  # [V', D]
-    positions: Bags  # [N]
-    roles: Floats  # [N, 4, Z]
+    contexts: Bags  # [N]
+    position_scores: Floats  # [N, 4, Z]
 
 
 class Learner:
     def __init__(
-        self, design: Design, n_labels: int, cues: Floats, settings: Settings, rng: np.random.Generator
+        self,
+        feature_index: FeatureIndex,
+        n_labels: int,
+        span_features: Floats,
+        settings: Settings,
+        rng: np.random.Generator,
     ) -> None:
         """`cues` are the first weights of the other sources' features."""
-        self.design, self.settings, self.rng = design, settings, rng
-        width = (RICH_SLOTS if design.rich else PAPER_SLOTS) * n_labels
+        self.feature_index, self.settings, self.rng = feature_index, settings, rng
+        width = (RICH_SLOTS if feature_index.rich else PAPER_SLOTS) * n_labels
         self.weights = Weights(
-            design.rich,
-            design.word_index,
-            design.chunk_index,
-            commonness=design.lexicon.commonness,
-            words=self._initial(len(design.word_index.keys), width),
-            readings=self._initial(design.page.readings.shape[1], width),
-            chunks=self._initial(len(design.chunk_index.keys), n_labels),
-            cues=cues.reshape(-1, 1).copy(),
+            feature_index.rich,
+            feature_index.word_index,
+            feature_index.chunk_index,
+            frequency_bands=feature_index.lexicon.frequency_bands,
+            words=self._initial(len(feature_index.word_index.keys), width),
+            dense=self._initial(feature_index.batch.dense.shape[1], width),
+            chunks=self._initial(len(feature_index.chunk_index.keys), n_labels),
+            span_features=span_features.reshape(-1, 1).copy(),
             transitions=self._initial(n_labels + 1, n_labels + 1),
             generative=self._initial(1, 1),
         )
@@ -56,16 +61,20 @@ class Learner:
             self.weights.transitions[
                 :, 1:n_labels
             ] = -2  # Most words are O; this keeps the first beams narrow.
-        self.vector_weights = np.zeros((design.lexicon.vectors.shape[1], width), np.float32)
+        self.vector_weights = np.zeros((feature_index.lexicon.vectors.shape[1], width), np.float32)
         matrices = {part: getattr(self.weights, part) for part in _PARTS} | {"vectors": self.vector_weights}
         optimiser = OPTIMISERS[settings.trainer]
         self.optimisers = {part: optimiser(matrix, settings.l2) for part, matrix in matrices.items()}
-        self.optimisers["cues"].l2 = 0  # One that the training text hardly has keeps its first weight.
+        self.optimisers[
+            "span_features"
+        ].l2 = 0  # One that the training text hardly has keeps its first weight.
 
     def twin(self) -> "Learner":
         """Another learner at the same start, with random numbers of its own."""
         weights = self.weights
-        twin = Learner(self.design, weights.n_labels, weights.cues, self.settings, self.rng.spawn(1)[0])
+        twin = Learner(
+            self.feature_index, weights.n_labels, weights.span_features, self.settings, self.rng.spawn(1)[0]
+        )
         for part, optimiser in self.optimisers.items():
             twin.optimisers[part].weights[:] = optimiser.weights
         return twin
@@ -78,21 +87,25 @@ class Learner:
             weights[far] = self.rng.standard_normal(far.sum(), np.float32)
         return weights + 1
 
-    def read(self, sentences: Ints, words: Ints, dropout: bool) -> Reading:
+    def read(self, sentences: Ints, words: Ints, dropout: bool) -> ForwardPass:
         """Score the corpus's `words`. Under dropout some types pose as words that training has never seen."""
-        design, settings, lexicon = self.design, self.settings, self.design.lexicon
-        page = design.page.take(sentences, words)
-        distinct, inverse = np.unique(design.corpus.words[words], return_inverse=True)
+        feature_index, settings, lexicon = self.feature_index, self.settings, self.feature_index.lexicon
+        batch = feature_index.batch.take(sentences, words)
+        distinct, inverse = np.unique(feature_index.corpus.words[words], return_inverse=True)
         types = inverse.astype(np.int32)
-        spellings, entries = design.spellings.take(distinct), lexicon.word_of_type[distinct]
-        traits, vectors, positions = design.traits[entries], lexicon.vectors[entries], design.positions[words]
+        spellings, entries = feature_index.spellings.take(distinct), lexicon.word_of_type[distinct]
+        word_features, vectors, contexts = (
+            feature_index.word_features[entries],
+            lexicon.vectors[entries],
+            feature_index.contexts[words],
+        )
         if dropout and settings.word_dropout:
             rate = settings.word_dropout / (settings.word_dropout + lexicon.spread[entries])
             unseen = self.rng.random(len(distinct)) < rate
             spellings.values[spellings.first[:-1][unseen]] = vectors[unseen] = 0
-            traits[unseen] = -1
-            page.words[unseen[types]] ^= _DISGUISE
-        bags = spellings, Bags.of_rows(traits), Bags.of_rows(positions)
+            word_features[unseen] = -1
+            batch.words[unseen[types]] ^= _DISGUISE
+        bags = spellings, Bags.of_rows(word_features), Bags.of_rows(contexts)
         if dropout and settings.feature_dropout:
             for bag in bags:
                 kept = self.rng.random(len(bag.values), np.float32) >= settings.feature_dropout
@@ -100,57 +113,66 @@ class Learner:
         by_type = vectors @ self.vector_weights
         for bag in bags[:2]:
             bag.add_to(by_type, self.weights.words)
-        roles = roles_of(self.weights.slots(page, by_type, types, bags[2]), sentences)
-        return Reading(page, types, bags[0], bags[1], vectors, bags[2], roles)
+        position_scores = position_scores_of(self.weights.slots(batch, by_type, types, bags[2]), sentences)
+        return ForwardPass(batch, types, bags[0], bags[1], vectors, bags[2], position_scores)
 
     def add_gradient(
-        self, reading: Reading, lattice: Lattice, chunks: Ints, cues: Cues, surplus: Expectations
+        self,
+        forward: ForwardPass,
+        lattice: Lattice,
+        chunks: Ints,
+        span_features: SpanFeatures,
+        surplus: Expectations,
     ) -> None:
         """`surplus` is how much more the supervision uses each part of the lattice than the model does."""
-        weights, optimisers, (page, types, *_) = self.weights, self.optimisers, reading
-        roles = np.zeros_like(reading.roles)
-        roles_from_edges(surplus.edges, *lattice.edges, roles)
+        weights, optimisers, (batch, types, *_) = self.weights, self.optimisers, forward
+        position_scores = np.zeros_like(forward.position_scores)
+        positions_from_edges(surplus.edges, *lattice.edges, position_scores)
         slots = np.empty((len(types), weights.n_slots, weights.n_labels), np.float32)
-        slots_from_roles(roles, page.sentences, slots)
+        slots_from_positions(position_scores, batch.sentences, slots)
         by_word = slots.reshape(len(types), -1)
-        by_type = np.zeros((len(reading.vectors), by_word.shape[1]), np.float32)
+        by_type = np.zeros((len(forward.vectors), by_word.shape[1]), np.float32)
         Bags.of_rows(types[:, None]).spread(by_word, by_type, np.empty(len(by_type), np.bool_))
         words = optimisers["words"]
-        reading.positions.spread(by_word, words.gradient, words.touched)
-        reading.spellings.spread(by_type, words.gradient, words.touched)
-        reading.traits.spread(by_type, words.gradient, words.touched)
-        optimisers["vectors"].add(reading.vectors.T @ by_type)
-        optimisers["readings"].add(page.readings.T @ by_word)
+        forward.contexts.spread(by_word, words.gradient, words.touched)
+        forward.spellings.spread(by_type, words.gradient, words.touched)
+        forward.word_features.spread(by_type, words.gradient, words.touched)
+        optimisers["vectors"].add(forward.vectors.T @ by_type)
+        optimisers["dense"].add(batch.dense.T @ by_word)
 
         own = optimisers["chunks"]
         chunks_from_edges(surplus.edges, chunks, lattice.chunk, lattice.label, own.gradient, own.touched)
-        by_cue: Array = np.bincount(cues.feature, cues.value * surplus.edges[cues.edge], len(weights.cues))
-        optimisers["cues"].add(by_cue[:, None])
+        by_feature: Array = np.bincount(
+            span_features.feature,
+            span_features.value * surplus.edges[span_features.edge],
+            len(weights.span_features),
+        )
+        optimisers["span_features"].add(by_feature[:, None])
         optimisers["transitions"].add(surplus.transitions.astype(np.float32))
 
     def freeze(self) -> Weights:
         """Weights that need no lexicon: what it says of a word moves into the row of the word's identity."""
         for optimiser in self.optimisers.values():
             optimiser.finish()
-        design, lexicon, weights = self.design, self.design.lexicon, self.weights
-        if not design.rich:
+        feature_index, lexicon, weights = self.feature_index, self.feature_index.lexicon, self.weights
+        if not feature_index.rich:
             return weights
         keys, rows = weights.word_index.keys, weights.words.copy()
         if lexicon.words:
             known = lexicon.vectors @ self.vector_weights
-            Bags.of_rows(design.traits).add_to(known, rows)
+            Bags.of_rows(feature_index.word_features).add_to(known, rows)
             identity = word_keys(lexicon.words).identity
             at = weights.word_index.rows(identity)
             rows[at[at >= 0]] += known[at >= 0]
             foreign = at < 0
             foreign[lexicon.word_of_type] = False  # The corpus's words without a row are under `min_count`.
             keys, rows = np.concatenate([keys, identity[foreign]]), np.concatenate([rows, known[foreign]])
-        occurrences = np.bincount(design.corpus.words, minlength=len(design.corpus.types))
+        occurrences = np.bincount(feature_index.corpus.words, minlength=len(feature_index.corpus.types))
         common = np.flatnonzero(occurrences >= max(2, self.settings.min_count))
         summaries = np.zeros((len(common), rows.shape[1]), np.float32)
-        design.spellings.take(common).add_to(summaries, rows)
+        feature_index.spellings.take(common).add_to(summaries, rows)
         keys, rows = (
-            np.concatenate([keys, summary_keys(design.keys)[common]]),
+            np.concatenate([keys, summary_keys(feature_index.keys)[common]]),
             np.concatenate([rows, summaries]),
         )
         return dataclasses.replace(weights, word_index=RowIndex.build(keys), words=rows)

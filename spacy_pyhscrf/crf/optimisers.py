@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..jit import kernel
+from .._util.arrays import Bools, Floats, Ints
+from .._util.jit import kernel
 from .rows import expect_row
 
 

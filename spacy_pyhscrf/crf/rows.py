@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Bools, Floats, Ints, Keys, offsets_of, ranges
-from ..jit import kernel, natural, prefetch, routine
+from .._util.arrays import Array, Bools, Floats, Ints, Keys, offsets_of, ranges
+from .._util.jit import kernel, natural, prefetch, routine
 
 _AHEAD = 8  # The tables are larger than the processor's cache, so a row is sent for this many steps early.
 

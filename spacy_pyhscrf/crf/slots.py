@@ -4,8 +4,8 @@ A word's row holds a score for each label in each slot that the word can fill fo
 features use the first five slots only.
 """
 
-from ..arrays import Bools, Doubles, Floats, Ints
-from ..jit import kernel, natural
+from .._util.arrays import Bools, Doubles, Floats, Ints
+from .._util.jit import kernel, natural
 from ..lattice.candidates import ANY, BEGIN, END, ONLY
 
 TWO_LEFT, LEFT, RIGHT, TWO_RIGHT, INSIDE, FIRST, LAST, ALONE = range(8)
@@ -13,14 +13,18 @@ CONTEXT_SLOTS, PAPER_SLOTS, RICH_SLOTS = 4, 5, 8
 
 
 @kernel
-def roles_from_slots(slots: Floats, sentences: Ints, roles: Floats) -> None:
+def positions_from_slots(slots: Floats, sentences: Ints, position_scores: Floats) -> None:
     """slots[N, 5 or 8, Z] -> roles[N, 4, Z]. Context scores move to the chunk's first or last word."""
     n_labels, rich = slots.shape[2], slots.shape[1] == RICH_SLOTS
     for s in range(len(sentences) - 1):
         first, last = natural(sentences[s]), sentences[s + 1]
         for t in range(first, last):
             for z in range(n_labels):
-                begin, end, only = roles.dtype.type(0), roles.dtype.type(0), roles.dtype.type(0)
+                begin, end, only = (
+                    position_scores.dtype.type(0),
+                    position_scores.dtype.type(0),
+                    position_scores.dtype.type(0),
+                )
                 if rich:
                     begin, end, only = slots[t, FIRST, z], slots[t, LAST, z], slots[t, ALONE, z]
                 if t - 1 >= first:
@@ -31,50 +35,57 @@ def roles_from_slots(slots: Floats, sentences: Ints, roles: Floats) -> None:
                     end += slots[t + 1, RIGHT, z]
                 if t + 2 < last:
                     end += slots[t + 2, TWO_RIGHT, z]
-                roles[t, BEGIN, z], roles[t, ANY, z] = begin, slots[t, INSIDE, z]
-                roles[t, END, z], roles[t, ONLY, z] = end, only
+                position_scores[t, BEGIN, z], position_scores[t, ANY, z] = begin, slots[t, INSIDE, z]
+                position_scores[t, END, z], position_scores[t, ONLY, z] = end, only
 
 
 @kernel
-def slots_from_roles(roles: Floats, sentences: Ints, slots: Floats) -> None:
+def slots_from_positions(position_scores: Floats, sentences: Ints, slots: Floats) -> None:
     """The transpose of `roles_from_slots`."""
     n_labels, rich = slots.shape[2], slots.shape[1] == RICH_SLOTS
     for s in range(len(sentences) - 1):
         first, last = natural(sentences[s]), sentences[s + 1]
         for t in range(first, last):
             for z in range(n_labels):
-                slots[t, TWO_LEFT, z] = roles[t + 2, BEGIN, z] if t + 2 < last else 0
-                slots[t, LEFT, z] = roles[t + 1, BEGIN, z] if t + 1 < last else 0
-                slots[t, RIGHT, z] = roles[t - 1, END, z] if t - 1 >= first else 0
-                slots[t, TWO_RIGHT, z] = roles[t - 2, END, z] if t - 2 >= first else 0
-                slots[t, INSIDE, z] = roles[t, ANY, z]
+                slots[t, TWO_LEFT, z] = position_scores[t + 2, BEGIN, z] if t + 2 < last else 0
+                slots[t, LEFT, z] = position_scores[t + 1, BEGIN, z] if t + 1 < last else 0
+                slots[t, RIGHT, z] = position_scores[t - 1, END, z] if t - 1 >= first else 0
+                slots[t, TWO_RIGHT, z] = position_scores[t - 2, END, z] if t - 2 >= first else 0
+                slots[t, INSIDE, z] = position_scores[t, ANY, z]
                 if rich:
-                    slots[t, FIRST, z], slots[t, LAST, z] = roles[t, BEGIN, z], roles[t, END, z]
-                    slots[t, ALONE, z] = roles[t, ONLY, z]
+                    slots[t, FIRST, z], slots[t, LAST, z] = (
+                        position_scores[t, BEGIN, z],
+                        position_scores[t, END, z],
+                    )
+                    slots[t, ALONE, z] = position_scores[t, ONLY, z]
 
 
 @kernel
-def edges_from_roles(roles: Floats, start: Ints, end: Ints, label: Ints, scores: Doubles) -> None:
+def edges_from_positions(
+    position_scores: Floats, start: Ints, end: Ints, label: Ints, scores: Doubles
+) -> None:
     """scores[e] += BEGIN[first word] + sum of ANY + END[last word], and ONLY if that is one word"""
     for e in range(len(scores)):
         first, last, z = natural(start[e]), natural(end[e] - 1), natural(label[e])
-        score = roles[first, BEGIN, z] + roles[last, END, z]
+        score = position_scores[first, BEGIN, z] + position_scores[last, END, z]
         for t in range(first, last + 1):
-            score += roles[t, ANY, z]
-        scores[e] += score + roles[first, ONLY, z] if first == last else score
+            score += position_scores[t, ANY, z]
+        scores[e] += score + position_scores[first, ONLY, z] if first == last else score
 
 
 @kernel
-def roles_from_edges(amounts: Doubles, start: Ints, end: Ints, label: Ints, roles: Floats) -> None:
+def positions_from_edges(
+    amounts: Doubles, start: Ints, end: Ints, label: Ints, position_scores: Floats
+) -> None:
     """The transpose of `edges_from_roles`."""
     for e in range(len(amounts)):
         first, last, z, amount = natural(start[e]), natural(end[e] - 1), natural(label[e]), amounts[e]
-        roles[first, BEGIN, z] += amount
-        roles[last, END, z] += amount
+        position_scores[first, BEGIN, z] += amount
+        position_scores[last, END, z] += amount
         for t in range(first, last + 1):
-            roles[t, ANY, z] += amount
+            position_scores[t, ANY, z] += amount
         if first == last:
-            roles[first, ONLY, z] += amount
+            position_scores[first, ONLY, z] += amount
 
 
 @kernel

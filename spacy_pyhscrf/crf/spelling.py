@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Array, Floats, Ints, Keys
-from ..corpus.hashing import mix, mix_all, mix_run
+from .._util.arrays import Array, Floats, Ints, Keys
+from .._util.hashing import mix, mix_all, mix_run
+from .._util.jit import int64, kernel, routine
 from ..corpus.spelling import code_points, fold_all
-from ..jit import int64, kernel, routine
 from .rows import RowIndex
 
 IDENTITY, EXACT, SHAPE, LONG_SHAPE, BIAS, SIZE, PREFIX, SUFFIX, GRAM, SHAPED_SUFFIX, DIGITLESS, BAND = (
@@ -40,20 +40,20 @@ class Spellings(NamedTuple):
     values: Floats
 
 
-class Commonness(NamedTuple):
+class FrequencyBands(NamedTuple):
     """How common words are in general text, in a few bands. It covers words that training lacked."""
 
     words: RowIndex  # of identities
     bands: NDArray[np.uint8]  # [R + 1] the last is 0, for a word that is not listed
 
     @classmethod
-    def build(cls, words: Sequence[str], frequencies: Array) -> "Commonness":
+    def build(cls, words: Sequence[str], frequencies: Array) -> "FrequencyBands":
         keys, first = np.unique(word_keys(words).identity, return_index=True)
         bands = np.clip(1.5 * np.log10(frequencies[first]) + 11.5, 1, None)
         return cls(RowIndex.build(keys), np.append(bands, 0).astype(np.uint8))
 
     @classmethod
-    def empty(cls) -> "Commonness":
+    def empty(cls) -> "FrequencyBands":
         return cls(RowIndex.build(np.empty(0, np.uint64)), np.zeros(1, np.uint8))
 
 
@@ -64,7 +64,7 @@ def word_keys(words: Sequence[str]) -> WordKeys:
     return keys
 
 
-def spell(words: Sequence[str], keys: WordKeys, commonness: Commonness, rich: bool) -> Spellings:
+def spell(words: Sequence[str], keys: WordKeys, frequency_bands: FrequencyBands, rich: bool) -> Spellings:
     """Each word's features. Unless they are `rich`, the word as written is its only one."""
     if not rich:
         return Spellings(
@@ -74,7 +74,7 @@ def spell(words: Sequence[str], keys: WordKeys, commonness: Commonness, rich: bo
     characters, bounds = code_points(words)
     room = 20 * len(words) + 2 * len(folded)
     out = Spellings(np.zeros(len(words) + 1, np.int32), np.empty(room, np.uint64), np.empty(room, np.float32))
-    bands = mix_all(BAND, commonness.bands[commonness.words.rows(keys.identity)])
+    bands = mix_all(BAND, frequency_bands.bands[frequency_bands.words.rows(keys.identity)])
     _spell(folded, folded_bounds, _kinds_of(characters), bounds, keys.identity, keys.shape, bands, out)
     return Spellings(out.first, out.keys[: out.first[-1]], out.values[: out.first[-1]])
 

@@ -1,1 +1,1 @@
-"""What the text and the seeds say about each word and chunk, before any tagger is trained."""
+"""Keeps the first release's command `python -m spacy_pyhscrf.evidence.scorer.fit` working."""

@@ -1,7 +1,7 @@
 """Reading and writing the files that users bring: texts, terms and annotations."""
 
-from .atomic import atomic_file
-from .marks import marks_of, set_marks
+from .._util.atomic import atomic_file
+from .doc_annotations import annotations_of, set_annotations
 from .reading import INPUT_FORMATS, read_annotations, read_records, read_texts, text_passages
 from .records import Record, is_pretokenized
 from .rules import read_rules
@@ -16,12 +16,12 @@ __all__ = [
     "OUTPUT_FORMATS",
     "Record",
     "Terms",
+    "annotations_of",
     "atomic_file",
     "clean_terms",
     "files_of",
     "guard_cell",
     "is_pretokenized",
-    "marks_of",
     "merge_terms",
     "output_format",
     "read_annotations",
@@ -29,7 +29,7 @@ __all__ = [
     "read_rules",
     "read_terms",
     "read_texts",
-    "set_marks",
+    "set_annotations",
     "text_passages",
     "unguard_cell",
     "write_records",

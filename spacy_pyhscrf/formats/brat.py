@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..corpus.marks import Mark
+from ..corpus.annotations import SpanAnnotation
 from .decoding import compose
 from .limits import MAX_LINE
 from .offsets import Claim, Misplaced, place
@@ -44,6 +44,6 @@ def _claims(source: Source) -> Iterator[Claim]:
             # An entity in pieces, as brat saves one that crosses a line end, runs from its first to its last.
             surface = entity[3] if len(offsets) == 2 else None
             start, end = (min(offsets), max(offsets)) if len(offsets) > 2 else offsets
-            yield Claim(Mark(start, end, (label,)), surface, number)
+            yield Claim(SpanAnnotation(start, end, (label,)), surface, number)
         elif line and not _OTHER.match(line):
             raise source.error("is not a brat line such as 'T1<tab>FOOD 0 6<tab>garlic'", number)

@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 
 from . import limits
 from .decoding import without_surrogates
-from .marks import MARKS_KEY, clear_marks, is_entity, marks_of
+from .doc_annotations import MARKS_KEY, annotations_of, clear_marks, is_entity
 from .records import SCORES_KEY, Passage, Record, without_implied
 from .sources import Source
 
@@ -46,7 +46,7 @@ def _passage(doc: Doc, annotated: bool) -> Passage:
         clear_marks(doc)
         doc.spans.pop(SCORES_KEY, None)
         return Passage(doc, fields=fields)
-    marks, complete = without_implied(doc.text, marks_of(doc))
+    marks, complete = without_implied(doc.text, annotations_of(doc))
     return Passage(doc, marks if marks or complete or MARKS_KEY in doc.spans else None, complete, fields)
 
 
@@ -82,7 +82,7 @@ def write(records: Iterable[Record], file: BinaryIO, losses: Counter[str]) -> No
     for record in records:
         doc, own = record.doc, record.doc.user_data
         if MARKS_KEY in doc.spans:
-            hidden = sum(map(is_entity, marks_of(doc))) - len(doc.ents)
+            hidden = sum(map(is_entity, annotations_of(doc))) - len(doc.ents)
             losses["entities kept by offsets but not in doc.ents, as they cut a token or overlap"] += hidden
         doc.user_data = own | {"fields": _packable(record.fields)} if record.fields else own
         try:

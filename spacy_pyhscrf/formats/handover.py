@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, TextIO
 
-from ..corpus.marks import Mark
+from ..corpus.annotations import SpanAnnotation
+from .doc_annotations import is_entity, is_outside
 from .jsonl import dump
-from .marks import is_entity, is_outside
 from .records import Annotated
 
 _ANNOTATION_KEYS = ("text", "spans", "tokens", "label", "entities", "unmarked", "answer")
 
 
-def _entities(record: Annotated, losses: Counter[str]) -> list[Mark]:
+def _entities(record: Annotated, losses: Counter[str]) -> list[SpanAnnotation]:
     """The entities that a tool can show: one class each, and no overlaps."""
-    shown: list[Mark] = []
+    shown: list[SpanAnnotation] = []
     for mark in sorted(record.marks, key=lambda mark: (mark.start, -mark.end)):
         if is_entity(mark) and (not shown or shown[-1].end <= mark.start):
             shown.append(mark)
@@ -83,5 +83,5 @@ def write_label_studio(records: Iterable[Annotated], file: TextIO, losses: Count
     file.write("\n]\n")
 
 
-def _score(record: Annotated, mark: Mark) -> dict[str, Any]:
+def _score(record: Annotated, mark: SpanAnnotation) -> dict[str, Any]:
     return {"score": round(record.scores[mark], 4)} if mark in record.scores else {}

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, TextIO
 
-from ..corpus.marks import Mark
+from ..corpus.annotations import SpanAnnotation
 from . import label_studio, tables
 from .decoding import compose, without_surrogates
 from .offsets import Claim, is_counted_alike, place
@@ -128,7 +128,7 @@ def _claim(span: Any) -> Claim:
     soft, exact = span.get("soft") is True, span.get("exact") is not False
     # Prodigy's `source` names the model that proposed a span. Once accepted, it is a person's.
     source = without_surrogates(str(span.get("source", "seed"))) if soft else "annotation"
-    mark = Mark(start, end, labels, source, not soft, exact, span.get("answer") == "reject")
+    mark = SpanAnnotation(start, end, labels, source, not soft, exact, span.get("answer") == "reject")
     surface, score = span.get("text"), span.get("score")
     return Claim(
         mark, surface if isinstance(surface, str) else None, score=score if _is_probability(score) else None
@@ -155,7 +155,7 @@ def write(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> N
         file.write(dump(item if complete else item | {"unmarked": "unknown"}) + "\n")
 
 
-def _span(mark: Mark, record: Annotated, quoted: bool) -> dict[str, Any]:
+def _span(mark: SpanAnnotation, record: Annotated, quoted: bool) -> dict[str, Any]:
     label = mark.labels[0] if len(mark.labels) == 1 else list(mark.labels)
     span: dict[str, Any] = {"start": mark.start, "end": mark.end, "label": label}
     if mark in record.scores:

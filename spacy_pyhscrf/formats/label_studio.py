@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..corpus.marks import Mark
+from ..corpus.annotations import SpanAnnotation
 from .decoding import compose, without_surrogates
 from .offsets import Claim
 from .tables import TEXT_NAMES
@@ -57,6 +57,6 @@ def _claims(annotation: dict[str, Any], hard: bool) -> list[Claim]:
         if not all(labels):
             raise ValueError("a span has an empty label")
         start, end = offset(value.get("start")), offset(value.get("end"))
-        mark = Mark(start, end, labels, "annotation" if hard else "prediction", hard)
+        mark = SpanAnnotation(start, end, labels, "annotation" if hard else "prediction", hard)
         claims.append(Claim(mark, value["text"] if isinstance(value.get("text"), str) else None))
     return claims

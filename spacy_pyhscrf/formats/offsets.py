@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from ..corpus.marks import Mark
+from ..corpus.annotations import SpanAnnotation
 from .decoding import compose, without_surrogates
 from .records import UNSPACED
 
@@ -23,7 +23,7 @@ _COUNTS: tuple[Callable[[str], int], ...] = (
 class Claim(NamedTuple):
     """A mark, and the text that its file says it covers."""
 
-    mark: Mark
+    mark: SpanAnnotation
     surface: str | None = None
     line: int | None = None
     score: float | None = None
@@ -40,7 +40,7 @@ def is_counted_alike(text: str) -> bool:
     return not _AMBIGUOUS.search(text)
 
 
-def place(text: str, claims: Sequence[Claim]) -> list[Mark]:
+def place(text: str, claims: Sequence[Claim]) -> list[SpanAnnotation]:
     """The marks in Python's offsets, without whitespace at their ends. Raises `Misplaced`."""
     if claims and not is_counted_alike(text) and not all(_is_natural(text, claim) for claim in claims):
         recounted = (_recount(text, claims, size) for size in _COUNTS)

@@ -7,8 +7,8 @@ from itertools import groupby, pairwise
 from typing import TextIO
 
 from .decoding import compose
+from .doc_annotations import is_outside
 from .limits import MAX_DOCUMENT_SENTENCES
-from .marks import is_outside
 from .records import UNSPACED, Annotated, Passage, Words, documents
 from .sources import Source
 from .tagged_words import tagged_documents

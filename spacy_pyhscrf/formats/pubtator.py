@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..corpus.marks import Mark
+from ..corpus.annotations import SpanAnnotation
 from .decoding import compose
 from .offsets import Claim, Misplaced, place
 from .records import Passage
@@ -37,7 +37,9 @@ def read(source: Source) -> Iterator[Passage]:
         elif cells[1].isdecimal():  # Otherwise it is a relation.
             if len(cells) < 5 or not cells[4] or not re.fullmatch(r"\d{1,12} \d{1,12}", " ".join(cells[1:3])):
                 raise source.error("needs an id, a start, an end, a text and a class, between tabs", number)
-            claims.append(Claim(Mark(int(cells[1]), int(cells[2]), (compose(cells[4]),)), cells[3], number))
+            claims.append(
+                Claim(SpanAnnotation(int(cells[1]), int(cells[2]), (compose(cells[4]),)), cells[3], number)
+            )
     if parts:
         yield _passage(source, name, parts, claims)
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.tokens import Doc, SpanGroup
 
-from ..corpus.marks import Mark
+from ..corpus.annotations import SpanAnnotation
 from ..errors import FileError, PyhscrfError
 from . import brat, conll, docbin, jsonl, kytea, plain, pubtator, tables
 from .decoding import without_surrogates
-from .marks import set_marks
+from .doc_annotations import set_annotations
 from .records import SCORES_KEY, Passage, Record, gaps
 from .sources import Location, Source, files_of, open_source, partner
 from .structured import looks_like_json
@@ -116,9 +116,12 @@ def _annotated(passage: Passage, nlp: Language, partial: bool) -> Record:
     doc, marks = passage.doc(nlp), passage.marks or []
     if isinstance(passage.content, Doc) and not (passage.complete and partial):
         return Record(doc, passage.fields)  # It holds its own annotation.
-    set_marks(doc, marks + gaps(passage.text(), marks) if passage.complete and not partial else marks)
+    set_annotations(doc, marks + gaps(passage.text(), marks) if passage.complete and not partial else marks)
     if passage.scores:
-        scores = [passage.scores.get(Mark(ent.start_char, ent.end_char, (ent.label_,))) for ent in doc.ents]
+        scores = [
+            passage.scores.get(SpanAnnotation(ent.start_char, ent.end_char, (ent.label_,)))
+            for ent in doc.ents
+        ]
         if None not in scores:
             doc.spans[SCORES_KEY] = SpanGroup(doc, name=SCORES_KEY, spans=doc.ents, attrs={"scores": scores})
     return Record(doc, passage.fields)

@@ -11,10 +11,10 @@ from spacy.attrs import SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..corpus.marks import OUTSIDE, Mark
+from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..tokenizers import tokenize
+from .doc_annotations import MARKS_KEY, annotations_of, in_order, is_entity
 from .limits import MAX_DOCUMENT_SENTENCES
-from .marks import MARKS_KEY, in_order, is_entity, marks_of
 
 SCORES_KEY = "pyhscrf"  # the span group in which the component leaves its entities and their scores
 PRETOKENIZED_KEY = "pyhscrf_pretokenized"
@@ -59,10 +59,10 @@ class Passage:
     """A document as read, before it is a Doc."""
 
     content: str | Words | Doc
-    marks: list[Mark] | None = None  # None if the file has no annotation to give
+    marks: list[SpanAnnotation] | None = None  # None if the file has no annotation to give
     complete: bool = False  # The file implies that the unmarked words are outside every entity.
     fields: dict[str, Any] = field(default_factory=dict)
-    scores: dict[Mark, float] = field(default_factory=dict)  # a tagger's, for its entities
+    scores: dict[SpanAnnotation, float] = field(default_factory=dict)  # a tagger's, for its entities
 
     def text(self) -> str:
         if isinstance(self.content, Doc):
@@ -128,18 +128,18 @@ def documents(
         yield from ([sentence] for sentence in held)
 
 
-def gaps(text: str, marks: Iterable[Mark]) -> list[Mark]:
+def gaps(text: str, marks: Iterable[SpanAnnotation]) -> list[SpanAnnotation]:
     """Outside marks for all the text that the marks leave, less the whitespace at its ends."""
     found, start = [], 0
     for left, right in [*sorted((m.start, m.end) for m in marks if not m.negated), (len(text), len(text))]:
         if bare := text[start:left].strip():
             first = text.index(bare[0], start)
-            found.append(Mark(first, first + len(bare), (OUTSIDE,)))
+            found.append(SpanAnnotation(first, first + len(bare), (OUTSIDE,)))
         start = max(start, right)
     return found
 
 
-def without_implied(text: str, marks: Sequence[Mark]) -> tuple[list[Mark], bool]:
+def without_implied(text: str, marks: Sequence[SpanAnnotation]) -> tuple[list[SpanAnnotation], bool]:
     """The marks without their outside runs and True, if those cover all else; or all of them and False."""
     stated = [m for m in marks if (m.labels, m.hard, m.negated) != ((OUTSIDE,), True, False)]
     return (list(marks), False) if gaps(text, marks) else (stated, True)
@@ -152,16 +152,16 @@ class Annotated:
     doc: Doc
     text: str
     fields: dict[str, Any]
-    marks: list[Mark]  # with the outside runs
-    scores: dict[Mark, float]
+    marks: list[SpanAnnotation]  # with the outside runs
+    scores: dict[SpanAnnotation, float]
 
     @classmethod
     def of(cls, record: Record, spans_key: str) -> "Annotated":
         doc, text = record.doc, record.doc.text
-        marks, scores = marks_of(doc), {}
+        marks, scores = annotations_of(doc), {}
         if spans_key in doc.spans:
             group = doc.spans[spans_key]
-            found = [Mark(span.start_char, span.end_char, (span.label_,)) for span in group]
+            found = [SpanAnnotation(span.start_char, span.end_char, (span.label_,)) for span in group]
             scores = dict(zip(found, map(float, group.attrs.get("scores", ())), strict=False))
             if MARKS_KEY not in doc.spans:  # A tagger has spoken about every word.
                 marks = in_order([*filter(is_entity, marks), *found])

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, TextIO
 
-from .atomic import text_output
+from .._util.atomic import text_output
 from .decoding import compose
+from .doc_annotations import is_entity, is_outside
 from .limits import MAX_LINE
-from .marks import is_entity, is_outside
 from .records import Annotated, Passage
 from .sources import Location, Source
 

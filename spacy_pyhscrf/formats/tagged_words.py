@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, pairwise
 
-from ..corpus.marks import OUTSIDE, Mark
-from ..documents import corpus_of
+from ..corpus.annotations import OUTSIDE, SpanAnnotation
+from ..pipeline.documents import corpus_of
 from . import tags
+from .doc_annotations import is_outside
 from .limits import MAX_DOCUMENT_SENTENCES
-from .marks import is_outside
 from .records import Annotated
 
 TaggedSentence = list[tuple[str, str | None]]  # None where the word's label is unknown
@@ -57,7 +57,7 @@ def _tagged_sentences(record: Annotated, losses: Counter[str], class_first: bool
     return [tagged[start:stop] for start, stop in pairwise(sorted({0, *breaks, len(words)}))]
 
 
-def _without_overlaps(marks: list[Mark], length: int, losses: Counter[str]) -> list[Mark]:
+def _without_overlaps(marks: list[SpanAnnotation], length: int, losses: Counter[str]) -> list[SpanAnnotation]:
     """A word has one tag: hard marks win, then longer ones. Outside runs come first, to be written over."""
     outside = [mark for mark in marks if mark.hard and is_outside(mark)]
     taken, known_outside = bytearray(length), bytearray(length)

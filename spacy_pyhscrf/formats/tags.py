@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..corpus.marks import OUTSIDE, Mark
-from .marks import is_outside
+from ..corpus.annotations import OUTSIDE, SpanAnnotation
+from .doc_annotations import is_outside
 from .records import Passage, Words
 
 UNKNOWN = "?"
@@ -86,12 +86,14 @@ def _option(text: str, class_first: bool) -> tuple[str, str, bool]:
 def passage_of(sentences: Sequence[Sentence]) -> Passage:
     words = Words.of([[word for word, _ in sentence] for sentence in sentences])
     offsets = words.offsets()
-    marks: list[Mark] = []
+    marks: list[SpanAnnotation] = []
     for first, sentence in zip(words.sentence_starts, sentences, strict=True):
         for start, stop, tag, exact in _runs([tag for _, tag in sentence]):
             end = offsets[first + stop - 1] + len(sentence[stop - 1][0])
             source = "annotation" if tag.hard else "seed"
-            marks.append(Mark(offsets[first + start], end, tag.labels, source, tag.hard, exact, tag.negated))
+            marks.append(
+                SpanAnnotation(offsets[first + start], end, tag.labels, source, tag.hard, exact, tag.negated)
+            )
     if any(tag is None or tag.negated for sentence in sentences for _, tag in sentence):
         return Passage(words, marks)
     return Passage(words, [mark for mark in marks if not (mark.hard and is_outside(mark))], complete=True)
@@ -125,7 +127,7 @@ def _continues(last: Tag, tag: Tag) -> bool:
     return tag.position in ("", "?") and last.position == tag.position
 
 
-def spell(mark: Mark, first_word: bool, class_first: bool = False) -> str:
+def spell(mark: SpanAnnotation, first_word: bool, class_first: bool = False) -> str:
     """The tag of one of the mark's words."""
     positions = "IB"[first_word] if mark.exact else "BI"
     options = []

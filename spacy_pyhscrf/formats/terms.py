@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..corpus.marks import OUTSIDE
+from ..corpus.annotations import OUTSIDE
 from ..corpus.spelling import fold, term_identity
 from ..errors import PyhscrfError, PyhscrfWarning
 from .decoding import compose, without_surrogates

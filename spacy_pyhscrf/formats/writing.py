@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TextIO
 
+from .._util.atomic import binary_output, text_output
 from ..errors import FileError, PyhscrfError, PyhscrfWarning
 from . import conll, docbin, handover, jsonl, kytea, plain, tables
-from .atomic import binary_output, text_output
 from .records import SCORES_KEY, Annotated, Record
 from .sources import Location
 

@@ -10,19 +10,21 @@ import math
 
 import numpy as np
 
-from ..arrays import Doubles, Floats, Ints
-from ..jit import kernel, natural
+from .._util.arrays import Doubles, Floats, Ints
+from .._util.jit import kernel, natural
 from .lattice import Codes
 
 BEGIN, ANY, END, ONLY = range(4)
 
 
-def propose(roles: Floats, transitions: Doubles, sentences: Ints, longest: int, beam: float | None) -> Codes:
+def propose(
+    position_scores: Floats, transitions: Doubles, sentences: Ints, longest: int, beam: float | None
+) -> Codes:
     """The entity edges within the beam, or without one all of up to `longest` words.
 
     `transitions` are scores, not factors. Every entity is taken to stand between O words.
     """
-    n_words, _, n_labels = roles.shape
+    n_words, _, n_labels = position_scores.shape
     if beam is None:
         return _every_edge(sentences, longest, n_labels)
     stay = transitions[0, 0]
@@ -30,9 +32,9 @@ def propose(roles: Floats, transitions: Doubles, sentences: Ints, longest: int, 
     span = int(np.diff(sentences).max()) + 1
     scratch = np.empty((3, span)), np.empty((2, span, n_labels))
     codes = np.empty(4 * n_words, np.int64)
-    while (count := _propose(roles, stay, entry, sentences, longest, float(beam), *scratch, codes)) > len(
-        codes
-    ):
+    while (
+        count := _propose(position_scores, stay, entry, sentences, longest, float(beam), *scratch, codes)
+    ) > len(codes):
         codes = np.empty(count, np.int64)
     return codes[:count]
 
@@ -56,7 +58,7 @@ def _list_edges(sentences: Ints, longest: int, n_labels: int, codes: Codes) -> i
 
 @kernel
 def _propose(
-    roles: Floats,  # [N, 4, Z]
+    position_scores: Floats,  # [N, 4, Z]
     stay: float,  # the score of O after O
     entry: Doubles,  # [Z] what entering and leaving the label adds
     sentences: Ints,
@@ -74,7 +76,7 @@ def _propose(
     `closed` and `after` are their mirror images.
     """
     outside, before, after, opened, closed = paths[0], paths[1], paths[2], runs[0], runs[1]
-    n_labels, count = roles.shape[2], 0
+    n_labels, count = position_scores.shape[2], 0
     for s in range(len(sentences) - 1):
         first = sentences[s]
         n = sentences[s + 1] - first
@@ -82,7 +84,7 @@ def _propose(
         for z in range(n_labels):
             opened[0, z] = closed[n, z] = -math.inf
         for i in range(n):
-            word = roles[first + i]
+            word = position_scores[first + i]
             outside[i] = word[BEGIN, 0] + word[ANY, 0] + word[END, 0] + word[ONLY, 0] + stay
             best = before[i]
             for z in range(1, n_labels):
@@ -92,7 +94,7 @@ def _propose(
             before[i + 1] = best
         cut = before[n] - beam
         for i in range(n - 1, -1, -1):
-            word = roles[first + i]
+            word = position_scores[first + i]
             best = after[i + 1]
             for z in range(1, n_labels):
                 inner, ended = word[ANY, z] - outside[i], after[i + 1] + word[END, z]
@@ -109,7 +111,7 @@ def _propose(
                     if opened[j, z] + rest < cut or i + 1 - j == longest:
                         break
                     j -= 1
-                    rest += roles[first + j, ANY, z] - outside[j]
-                    through = before[j] + roles[first + j, BEGIN, z] + entry[z] + rest
+                    rest += position_scores[first + j, ANY, z] - outside[j]
+                    through = before[j] + position_scores[first + j, BEGIN, z] + entry[z] + rest
             after[i] = best
     return count

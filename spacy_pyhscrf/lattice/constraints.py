@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Doubles, Ints
-from ..jit import kernel
+from .._util.arrays import Bools, Doubles, Ints
+from .._util.jit import kernel
 from .lattice import Lattice
 
 

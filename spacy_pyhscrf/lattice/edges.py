@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Ints
+from .._util.arrays import Array, Ints
 
 
 class Edges(NamedTuple):

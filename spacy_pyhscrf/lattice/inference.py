@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Doubles, Ints, Keys
-from ..jit import int64, kernel, natural, routine
+from .._util.arrays import Doubles, Ints, Keys
+from .._util.jit import int64, kernel, natural, routine
 from .lattice import Lattice, Potentials
 from .random import uniform
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Doubles, Ints
-from ..jit import kernel
+from .._util.arrays import Doubles, Ints
+from .._util.jit import kernel
 from .edges import Edges
 
 Codes = NDArray[np.int64]

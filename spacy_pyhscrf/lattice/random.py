@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Keys
-from ..jit import routine
+from .._util.arrays import Keys
+from .._util.jit import routine
 
 
 def new_state(rng: np.random.Generator) -> Keys:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from .._util.arrays import Floats
 from ..corpus.text import Corpus
 from ..crf.spelling import WordKeys
-from ..evidence.mentions import Documents, equal_pairs, taken_by_longer
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
+from ..span_features.mentions import Documents, equal_pairs, taken_by_longer
 
 _WITNESS = 0.5  # A mention vouches for others if it is this probable.
 # The most that a mention's log odds gain from the same name, from an abbreviation, and as a short form.

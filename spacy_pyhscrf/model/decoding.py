@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Bools
+from .._util.arrays import Array, Bools
 from ..lattice.edges import Edges
 from ..lattice.lattice import Lattice, Potentials, encode
 from ..lattice.viterbi import best_path

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Doubles, Floats
+from .._util.arrays import Doubles, Floats
 from ..corpus.text import Corpus
 from ..crf.slots import CONTEXT_SLOTS
-from ..crf.weights import add_role_scores, roles_of
+from ..crf.weights import add_position_scores, position_scores_of
 from ..lattice.edges import Edges
 from ..lattice.lattice import Lattice
 
@@ -23,30 +23,34 @@ def explain(model: "Model", corpus: Corpus, edges: Edges) -> dict[str, Floats]:
     An edge's log score compares two readings of its sentence: that the edge is the only entity, and that
     there is none. It is the logarithm of how much likelier the first is.
     """
-    crf, cue_ranges = model.crf, model.methods.cue_ranges
-    names = [*PARTS, *cue_ranges] + ["pointwise"] * (model.methods.pointwise is not None)
+    crf, feature_ranges = model.crf, model.auxiliary.feature_ranges
+    names = [*PARTS, *feature_ranges] + ["pointwise"] * (model.auxiliary.pointwise is not None)
     parts = {name: np.zeros(edges.size, np.float32) for name in names}
-    for first, page, slots, lattice, chunks, cues, _, _ in model.score(corpus, wanted=edges):
+    for first, batch, slots, lattice, chunks, span_features, _, _ in model.score(corpus, wanted=edges):
         here = np.flatnonzero((edges.start >= first) & (edges.start < first + len(slots)))
         own = edges.take(here).shifted(-first)
         if "pointwise" in parts:
-            read = (page.readings @ crf.readings).reshape(slots.shape)
-            scores = add_role_scores(np.zeros(lattice.size), roles_of(read, page.sentences), lattice.edges)
+            read = (batch.dense @ crf.dense).reshape(slots.shape)
+            scores = add_position_scores(
+                np.zeros(lattice.size), position_scores_of(read, batch.sentences), lattice.edges
+            )
             parts["pointwise"][here] = _over_outside(lattice, own, scores)
             slots -= read
         round_it, inside = slots.copy(), slots.copy()
         round_it[:, CONTEXT_SLOTS:] = inside[:, :CONTEXT_SLOTS] = 0
-        context = add_role_scores(np.zeros(lattice.size), roles_of(round_it, page.sentences), lattice.edges)
-        spelling = add_role_scores(
-            crf.chunk_scores(lattice, chunks), roles_of(inside, page.sentences), lattice.edges
+        context = add_position_scores(
+            np.zeros(lattice.size), position_scores_of(round_it, batch.sentences), lattice.edges
+        )
+        spelling = add_position_scores(
+            crf.chunk_scores(lattice, chunks), position_scores_of(inside, batch.sentences), lattice.edges
         )
         parts["context"][here] = _over_outside(lattice, own, context, crf.transitions.astype(np.float64))
         parts["spelling"][here] = _over_outside(lattice, own, spelling)
-        for name, numbers in cue_ranges.items():
-            its = cues._replace(value=cues.value * np.isin(cues.feature, numbers))
-            parts[name][here] = _over_outside(lattice, own, crf.cue_scores(lattice, its))
+        for name, numbers in feature_ranges.items():
+            its = span_features._replace(value=span_features.value * np.isin(span_features.feature, numbers))
+            parts[name][here] = _over_outside(lattice, own, crf.span_feature_scores(lattice, its))
         if model.generative is not None:
-            log_parts = model.generative.log_parts(lattice, page.words)
+            log_parts = model.generative.log_parts(lattice, batch.words)
             parts["generative"][here] = crf.generative.item() * _over_outside(lattice, own, *log_parts)
     return parts
 

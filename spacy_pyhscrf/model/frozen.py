@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Bools, Floats, Ints, run_of
+from .._util.arrays import Array, Bools, Floats, Ints, run_of
 from ..corpus.terms import Matches
 from ..corpus.text import Corpus
 from ..corpus.units import Units
-from ..crf.features import Page
+from ..crf.features import SentenceBatch
 from ..crf.rows import Bags
 from ..crf.spelling import WordKeys, spell, summary_keys, word_keys
-from ..crf.weights import Cues, Weights, roles_of
+from ..crf.weights import SpanFeatures, Weights, position_scores_of
 from ..lattice.candidates import ANY, propose
 from ..lattice.edges import Edges
 from ..lattice.inference import expect
@@ -21,9 +21,9 @@ from ..lattice.lattice import Lattice, Potentials, encode
 from ..lattice.viterbi import best_path
 from ..pyhsmm.generative import Generative
 from ..settings import MAX_CHUNK_WORDS, Settings
+from .auxiliary import AuxiliaryModels
 from .decoding import best_entities
-from .gazetteer import SEED, Gazetteer, rejected_edges, term_cues
-from .methods import Methods
+from .gazetteer import SEED, Gazetteer, rejected_edges, term_features
 
 _PIECE_CELLS = 30_000  # Words times labels scored at a time, so that the work stays in the processor's cache.
 
@@ -32,11 +32,11 @@ class Scored(NamedTuple):
     """A piece of a corpus with its lattice. The piece starts at the corpus's word `first`."""
 
     first: int
-    page: Page
+    batch: SentenceBatch
     slots: Floats
     lattice: Lattice
     chunks: Ints
-    cues: Cues
+    span_features: SpanFeatures
     seeds: Edges  # their matches
     potentials: Potentials
 
@@ -53,7 +53,7 @@ class Model:
     longest: int  # words in a chunk
     threshold: float
     seed_floor: float  # How far a seed's match is trusted where the model finds no entity.
-    methods: Methods = field(default_factory=Methods)
+    auxiliary: AuxiliaryModels = field(default_factory=AuxiliaryModels)
 
     def tag(
         self,
@@ -130,39 +130,41 @@ class Model:
         crf, keys = self.crf, keys or word_keys(corpus.types)
         by_type = self._sum_rows(corpus.types, keys)
         all_matches, all_kinds = self.gazetteer.find(corpus, self.longest)
-        readings, all_cues = (
-            self.methods.readings(corpus, self.settings.pointwise),
-            self.methods.cues_in(corpus),
+        dense, all_features = (
+            self.auxiliary.dense(corpus, self.settings.pointwise),
+            self.auxiliary.features_in(corpus),
         )
         transitions = crf.transitions.astype(np.float64)
         for first, piece in corpus.pieces(max(_PIECE_CELLS // len(self.labels), 500)):
             last = first + len(piece)
-            page = Page.of(piece, keys, crf.rich, readings[first:last])
-            slots = crf.slots(page, by_type, piece.words, crf.position_bags(page))
-            roles = roles_of(slots, page.sentences)
+            batch = SentenceBatch.of(piece, keys, crf.rich, dense[first:last])
+            slots = crf.slots(batch, by_type, piece.words, crf.context_bags(batch))
+            position_scores = position_scores_of(slots, batch.sentences)
             if blocked is not None:
-                roles[blocked[first:last], ANY, 1:] = -np.inf
+                position_scores[blocked[first:last], ANY, 1:] = -np.inf
             here = slice(*np.searchsorted(all_matches.start, [first, last]))
             matches, kinds = all_matches.take(here).shifted(-first), all_kinds[here]
-            codes = [propose(roles, transitions, page.sentences, self.longest, self.settings.beam)]
+            codes = [propose(position_scores, transitions, batch.sentences, self.longest, self.settings.beam)]
             codes.append(encode(matches.take(matches.label > 0)))
             if wanted is not None:
                 codes.append(
                     encode(wanted.take((wanted.start >= first) & (wanted.start < last)).shifted(-first))
                 )
-            lattice = Lattice.build(page.sentences, *codes)
-            chunks = crf.chunk_rows(page, lattice)
-            cues = all_cues(
-                term_cues(lattice, matches, kinds), np.arange(first, last, dtype=np.int32), lattice
+            lattice = Lattice.build(batch.sentences, *codes)
+            chunks = crf.chunk_rows(batch, lattice)
+            span_features = all_features(
+                term_features(lattice, matches, kinds), np.arange(first, last, dtype=np.int32), lattice
             )
             potentials = Potentials(
-                crf.edge_scores(lattice, roles, chunks, cues), np.exp(transitions), np.empty(0)
+                crf.edge_scores(lattice, position_scores, chunks, span_features),
+                np.exp(transitions),
+                np.empty(0),
             )
             potentials.scores[rejected_edges(lattice, matches, kinds)] = -np.inf
             if self.generative is not None:
-                potentials = self.generative.join(potentials, lattice, page.words, crf.generative.item())
+                potentials = self.generative.join(potentials, lattice, batch.words, crf.generative.item())
             seeds = matches.take((kinds == SEED) & (matches.label > 0))
-            yield Scored(first, page, slots, lattice, chunks, cues, seeds, potentials)
+            yield Scored(first, batch, slots, lattice, chunks, span_features, seeds, potentials)
 
     def _sum_rows(self, words: Sequence[str], keys: WordKeys) -> Floats:
         """[V, W] each word type's scores: one stored row if it is common, or else its features' sum."""
@@ -171,7 +173,7 @@ class Model:
         sums = crf.words.take(summaries, axis=0)
         if len(rare := np.flatnonzero(summaries < 0)):
             first, features, values = spell(
-                [words[v] for v in rare.tolist()], keys.take(rare), crf.commonness, crf.rich
+                [words[v] for v in rare.tolist()], keys.take(rare), crf.frequency_bands, crf.rich
             )
             spelled = np.zeros((len(rare), sums.shape[1]), np.float32)
             Bags(first, crf.word_index.rows(features), values).add_to(spelled, crf.words)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Ints
+from .._util.arrays import Array, Ints
 from ..corpus.terms import TermIndex
 from ..corpus.text import Corpus
-from ..crf.weights import Cues
+from ..crf.weights import SpanFeatures
 from ..lattice.edges import Edges
 from ..lattice.lattice import Lattice
 
@@ -50,20 +50,22 @@ class Gazetteer:
         """The matches of up to `longest` words in order of their starts, and the cue that each gives."""
         matches = self.index.find(corpus)
         matches = matches.take(matches.end - matches.start <= longest)
-        cues = np.where(matches.term < self.n_seeds, SEED, ENTRY).astype(np.int32)
-        return Edges(matches.start, matches.end, self.labels[matches.term]), cues
+        span_features = np.where(matches.term < self.n_seeds, SEED, ENTRY).astype(np.int32)
+        return Edges(matches.start, matches.end, self.labels[matches.term]), span_features
 
 
-def term_cues(lattice: Lattice, matches: Edges, cues: Array) -> Cues:
+def term_features(lattice: Lattice, matches: Edges, span_features: Array) -> SpanFeatures:
     """One cue for each edge and kind, however many spellings of the term the user listed."""
     entities = matches.label > 0
-    distinct = np.unique(lattice.locate(matches.take(entities)).astype(np.int64) * 2 + cues[entities])
-    return Cues(distinct // 2, distinct % 2, np.ones(len(distinct)))
+    distinct = np.unique(
+        lattice.locate(matches.take(entities)).astype(np.int64) * 2 + span_features[entities]
+    )
+    return SpanFeatures(distinct // 2, distinct % 2, np.ones(len(distinct)))
 
 
-def rejected_edges(lattice: Lattice, matches: Edges, cues: Array) -> Array:
+def rejected_edges(lattice: Lattice, matches: Edges, span_features: Array) -> Array:
     """The entity edges that are exactly a rejected seed. An entity may still contain one."""
-    rejected = matches.take((matches.label == 0) & (cues == SEED))
+    rejected = matches.take((matches.label == 0) & (span_features == SEED))
     if not rejected.size:
         return np.empty(0, np.int64)
     spans = rejected.end.astype(np.int64) << 16 | rejected.end - rejected.start

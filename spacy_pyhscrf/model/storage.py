@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Floats
+from .._util.arrays import Array, Floats
 from ..corpus.terms import TermIndex
 from ..corpus.units import Units
 from ..crf.rows import RowIndex
 from ..crf.slots import PAPER_SLOTS, RICH_SLOTS
-from ..crf.spelling import Commonness
+from ..crf.spelling import FrequencyBands
 from ..crf.weights import Weights
 from ..errors import ModelError
 from ..pyhsmm.counts import COUNTS, rehashed
@@ -18,10 +18,10 @@ from ..pyhsmm.generative import Generative
 from ..pyhsmm.hierarchy import LEVELS, Base
 from ..settings import MAX_CHUNK_WORDS, MAX_CLASSES, Settings
 from .archive import Archive, damaged
+from .auxiliary import AuxiliaryModels
+from .auxiliary_storage import load_auxiliary, store_auxiliary
 from .frozen import Model
 from .gazetteer import Gazetteer
-from .method_storage import load_methods, store_methods
-from .methods import Methods
 
 _COUNTED = "customers", "tables", "stops", "passes"
 _SANE = (-1e4, 1e4)
@@ -49,10 +49,10 @@ def to_bytes(model: Model) -> bytes:
         "crf.words": crf.words.astype(np.float16),
         "crf.chunk_keys": crf.chunk_index.keys,
         "crf.chunks": crf.chunks.astype(np.float16),
-        "crf.general_keys": crf.commonness.words.keys,
-        "crf.general_bands": crf.commonness.bands,
-        "crf.readings": crf.readings,
-        "crf.cues": crf.cues,
+        "crf.general_keys": crf.frequency_bands.words.keys,
+        "crf.general_bands": crf.frequency_bands.bands,
+        "crf.readings": crf.dense,
+        "crf.cues": crf.span_features,
         "crf.transitions": crf.transitions,
         "crf.generative": crf.generative,
         "terms.keys": gazetteer.index.keys,
@@ -69,7 +69,7 @@ def to_bytes(model: Model) -> bytes:
         arrays["pyhsmm.hyper"], arrays["pyhsmm.lengths"] = generative.hyper, generative.base.lengths
         arrays["pyhsmm.word"] = np.array([generative.base.word])
     archive = Archive(header, arrays)
-    store_methods(model.methods, archive)
+    store_auxiliary(model.auxiliary, archive)
     return archive.to_bytes()
 
 
@@ -98,19 +98,19 @@ def _model(archive: Archive) -> Model:
     ):
         raise damaged("its header has values out of range")
     gazetteer = _gazetteer(archive, len(labels))
-    methods = load_methods(archive, settings, gazetteer, len(labels))
+    auxiliary = load_auxiliary(archive, settings, gazetteer, len(labels))
     return Model(
         labels,
         settings,
         {label: _strings(terms) for label, terms in header["seeds"].items()},
         Units.from_arrays(archive.group("units.")),
-        _crf(archive, len(labels), settings.features == "rich", methods),
+        _crf(archive, len(labels), settings.features == "rich", auxiliary),
         _generative(archive, len(labels)) if settings.generative else None,
         gazetteer,
         longest,
         threshold,
         floor,
-        methods,
+        auxiliary,
     )
 
 
@@ -120,10 +120,10 @@ def _strings(values: Any) -> list[str]:
     return values
 
 
-def _crf(archive: Archive, n_labels: int, rich: bool, methods: Methods) -> Weights:
+def _crf(archive: Archive, n_labels: int, rich: bool, auxiliary: AuxiliaryModels) -> Weights:
     word_keys, chunk_keys = (archive.array(f"crf.{kind}_keys", np.uint64, None) for kind in ("word", "chunk"))
     width = (RICH_SLOTS if rich else PAPER_SLOTS) * n_labels
-    n_readings = 0 if methods.pointwise is None else 2 * n_labels - 1
+    n_dense = 0 if auxiliary.pointwise is None else 2 * n_labels - 1
 
     def large(name: str, rows: int, columns: int) -> Floats:
         weights = archive.array(name, np.float16, rows, columns).astype(np.float32)
@@ -137,11 +137,11 @@ def _crf(archive: Archive, n_labels: int, rich: bool, methods: Methods) -> Weigh
         rich,
         RowIndex.build(word_keys),
         RowIndex.build(chunk_keys),
-        commonness=Commonness(RowIndex.build(general), bands),
+        frequency_bands=FrequencyBands(RowIndex.build(general), bands),
         words=large("crf.words", len(word_keys), width),
-        readings=archive.array("crf.readings", np.float32, n_readings, width, within=_SANE),
+        dense=archive.array("crf.readings", np.float32, n_dense, width, within=_SANE),
         chunks=large("crf.chunks", len(chunk_keys), n_labels),
-        cues=archive.array("crf.cues", np.float32, len(methods.first_weights), 1, within=_SANE),
+        span_features=archive.array("crf.cues", np.float32, len(auxiliary.first_weights), 1, within=_SANE),
         transitions=archive.array(
             "crf.transitions", np.float32, n_labels + 1, n_labels + 1, within=(-200, 200)
         ),

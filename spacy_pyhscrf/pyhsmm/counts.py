@@ -5,8 +5,8 @@ A key is the hash of the words in question plus the label, so the labels of one 
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import kernel, prefetch, routine
+from .._util.arrays import Array
+from .._util.jit import kernel, prefetch, routine
 
 COUNTS = np.dtype(
     [

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Doubles, Ints, Keys
-from ..jit import int64, natural, routine
+from .._util.arrays import Array, Doubles, Ints, Keys
+from .._util.jit import int64, natural, routine
 from ..lattice.random import uniform
 from .counts import delete, expect_key, slot_of
 from .hierarchy import (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Doubles, Keys
+from .._util.arrays import Array, Doubles, Keys
 from ..lattice.lattice import Lattice, Potentials
 from ..settings import MAX_CHUNK_WORDS
 from .hierarchy import Base

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Doubles, Keys
-from ..corpus.hashing import mix, mix_run
-from ..jit import int64, routine
+from .._util.arrays import Array, Doubles, Keys
+from .._util.hashing import mix, mix_run
+from .._util.jit import int64, routine
 from .counts import slot_of
 from .restaurant import CONCENTRATION, DISCOUNT, predict
 

@@ -5,7 +5,7 @@ Each level has its own pair, with the priors discount ~ Beta(1, 1) and concentra
 
 import numpy as np
 
-from ..arrays import Array, Doubles
+from .._util.arrays import Array, Doubles
 from .restaurant import Seating
 
 

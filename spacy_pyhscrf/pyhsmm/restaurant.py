@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Doubles, Keys
-from ..jit import int64, prefetch, routine
+from .._util.arrays import Array, Doubles, Keys
+from .._util.jit import int64, prefetch, routine
 from ..lattice.random import uniform
 from .counts import delete, slot_of
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Doubles, Ints, Keys
-from ..jit import kernel
+from .._util.arrays import Doubles, Ints, Keys
+from .._util.jit import kernel
 from ..lattice.inference import Expectations, Workspace, backward, forward, sample
 from ..lattice.lattice import Lattice, Potentials
 from ..lattice.random import new_state

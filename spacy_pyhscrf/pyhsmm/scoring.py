@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Bools, Doubles, Ints, Keys
-from ..jit import int64, kernel, natural, routine
+from .._util.arrays import Array, Bools, Doubles, Ints, Keys
+from .._util.jit import int64, kernel, natural, routine
 from ..lattice.lattice import Lattice, Potentials
 from .counts import expect_key, slot_of
 from .hierarchy import (

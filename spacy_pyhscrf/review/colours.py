@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..corpus.marks import OUTSIDE
+from ..corpus.annotations import OUTSIDE
 
 _GOLDEN_ANGLE = 137.5  # However many classes there are, their hues stay far apart.
 

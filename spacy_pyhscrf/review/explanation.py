@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..corpus.marks import OUTSIDE
+from ..corpus.annotations import OUTSIDE
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..model import Model
-from .reading import Reading
+from .forward import ForwardPass
 
 _NEAR = 0.05  # the least probability of a near miss
 
@@ -36,44 +36,44 @@ def explain(
     model: Model, corpus: Corpus, threshold: float | None = None, agree: bool | None = None
 ) -> list[Explanation]:
     """Each entity, and each likely candidate that overlaps none of them, in the order of the text."""
-    reading = Reading.of(model, corpus, threshold, agree)
-    misses = _near_misses(reading)
-    edges = Edges.join([reading.entities, reading.candidates.take(misses)])
-    probabilities = np.concatenate([reading.scores, reading.probabilities[misses]])
+    forward = ForwardPass.of(model, corpus, threshold, agree)
+    misses = _near_misses(forward)
+    edges = Edges.join([forward.entities, forward.candidates.take(misses)])
+    probabilities = np.concatenate([forward.scores, forward.probabilities[misses]])
     if not edges.size:
         return []
-    corpus, parts = reading.corpus, model.explain(reading.corpus, edges)
+    corpus, parts = forward.corpus, model.explain(forward.corpus, edges)
     explanations = []
     for i in np.argsort(edges.start).tolist():
         start, end, label = (int(column[i]) for column in edges)
         explanation = Explanation(
-            Chunk(corpus.text(start, end), reading.labels[label], float(probabilities[i])),
-            i < reading.entities.size,
-            _runner_up(reading, start, end, label),
+            Chunk(corpus.text(start, end), forward.labels[label], float(probabilities[i])),
+            i < forward.entities.size,
+            _runner_up(forward, start, end, label),
             {name: float(scores[i]) for name, scores in parts.items()},
         )
         explanations.append(explanation)
     return explanations
 
 
-def _near_misses(reading: Reading) -> np.ndarray:
-    taken = np.zeros(len(reading.corpus), bool)
-    for start, end in zip(reading.entities.start, reading.entities.end, strict=True):
+def _near_misses(forward: ForwardPass) -> np.ndarray:
+    taken = np.zeros(len(forward.corpus), bool)
+    for start, end in zip(forward.entities.start, forward.entities.end, strict=True):
         taken[start:end] = True
     misses = []
-    for i in np.argsort(-reading.probabilities, kind="stable"):
-        words = slice(reading.candidates.start[i], reading.candidates.end[i])
-        if reading.probabilities[i] >= _NEAR and not taken[words].any():
+    for i in np.argsort(-forward.probabilities, kind="stable"):
+        words = slice(forward.candidates.start[i], forward.candidates.end[i])
+        if forward.probabilities[i] >= _NEAR and not taken[words].any():
             taken[words] = True
             misses.append(i)
     return np.array(misses, int)
 
 
-def _runner_up(reading: Reading, start: int, end: int, label: int) -> Chunk:
-    corpus, edges = reading.corpus, reading.candidates
-    rivals = [Chunk(corpus.text(start, end), OUTSIDE, 1 - float(reading.inside[start:end].max()))]
+def _runner_up(forward: ForwardPass, start: int, end: int, label: int) -> Chunk:
+    corpus, edges = forward.corpus, forward.candidates
+    rivals = [Chunk(corpus.text(start, end), OUTSIDE, 1 - float(forward.inside[start:end].max()))]
     itself = (edges.start == start) & (edges.end == end) & (edges.label == label)
     for i in np.flatnonzero((edges.start < end) & (edges.end > start) & ~itself):
         text = corpus.text(edges.start[i], edges.end[i])
-        rivals.append(Chunk(text, reading.labels[edges.label[i]], float(reading.probabilities[i])))
+        rivals.append(Chunk(text, forward.labels[edges.label[i]], float(forward.probabilities[i])))
     return max(rivals, key=lambda rival: rival.probability)

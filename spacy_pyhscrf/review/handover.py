@@ -7,11 +7,11 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..arrays import ranges, run_of
-from ..corpus.marks import OUTSIDE, Mark
+from .._util.arrays import ranges, run_of
+from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..corpus.spelling import fold_all
 from ..formats import Record
-from ..formats.marks import set_marks
+from ..formats.doc_annotations import set_annotations
 from .reading import Reading
 
 
@@ -79,5 +79,7 @@ def confidently_labelled(records: Sequence[Record], reading: Reading, confidence
             offsets = (
                 (corpus.offsets[start], corpus.end_offsets[end - 1], name) for start, end, name in chunks
             )
-            set_marks(record.doc, [Mark(int(start), int(end), (name,)) for start, end, name in offsets])
+            set_annotations(
+                record.doc, [SpanAnnotation(int(start), int(end), (name,)) for start, end, name in offsets]
+            )
             yield record

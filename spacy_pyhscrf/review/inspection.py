@@ -10,11 +10,11 @@ from spacy.language import Language
 
 from ..corpus.text import Corpus
 from ..corpus.units import Units
-from ..documents import corpus_of
 from ..errors import FileError, PyhscrfError
 from ..formats import Record, read_texts
 from ..model import Model
-from ..pipelines import component_of
+from ..pipeline.documents import corpus_of
+from ..pipeline.pipelines import component_of
 from .reading import Reading
 from .vocabulary import Vocabulary
 

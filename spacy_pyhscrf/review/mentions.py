@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..arrays import Array, Ints, run_of
+from .._util.arrays import Array, Ints, run_of
 from ..corpus.spelling import term_identity
 from ..corpus.text import Corpus
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Doubles, Floats, ranges
+from .._util.arrays import Doubles, Floats, ranges
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..model import Model

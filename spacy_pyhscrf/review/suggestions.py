@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from ..arrays import Doubles
+from .._util.arrays import Doubles
 from ..model import Model
 from .mentions import Context, Seeds, sample_contexts
 from .reading import Reading

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..arrays import Array, Doubles, ranges
+from .._util.arrays import Array, Doubles, ranges
 from ..corpus.spelling import term_identity
 from ..corpus.terms import Matches, TermIndex
 from ..lattice.edges import Edges

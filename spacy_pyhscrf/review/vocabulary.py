@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from spacy.language import Language
 
-from ..arrays import Bools, Doubles, Floats, Ints, offsets_of, ranges
+from .._util.arrays import Bools, Doubles, Floats, Ints, offsets_of, ranges
 from ..corpus.spelling import fold
 from ..corpus.text import Corpus
-from ..evidence.statistics import Statistics, build_statistics
+from ..word_statistics.statistics import Statistics, build_statistics
 from .mentions import name_spans
 
 _LONGEST = 5  # words in a phrase

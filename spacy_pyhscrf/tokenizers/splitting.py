@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc, Span
 
-from ..arrays import offsets_of
+from .._util.arrays import offsets_of
 
 _INHERITED = "TAG", "POS", "ENT_TYPE", "ENT_KB_ID", "ENT_ID"
 _NO_START = 2**64 - 1  # How the retokenizer takes SENT_START's -1.

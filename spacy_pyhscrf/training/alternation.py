@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Doubles, Ints, Keys
-from ..crf.learner import Learner, Reading
-from ..crf.weights import Cues
+from .._util.arrays import Array, Doubles, Ints, Keys
+from ..crf.learner import ForwardPass, Learner
+from ..crf.weights import SpanFeatures
 from ..lattice.candidates import propose
 from ..lattice.inference import Expectations, expect
 from ..lattice.lattice import Lattice, Potentials, encode
 from ..lattice.viterbi import best_path
-from ..model.gazetteer import term_cues
-from ..model.methods import CueFinder
+from ..model.auxiliary import SpanFeatureFinder
+from ..model.gazetteer import term_features
 from ..pyhsmm.customers import Segmentation
 from ..pyhsmm.sampler import Sampler
-from .batches import Batch, EdgesBySentence, batches
+from .batches import EdgesBySentence, Minibatch, batches
 from .targets import Targets
 
 GENERATIVE_STEP = 0.1  # Log probabilities are an order larger than the other features.
@@ -25,13 +25,13 @@ _LARGEST_WEIGHT = 5.0  # Beyond it, powers of small probabilities underflow.
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class TrainingSet:
     """What there is to learn from."""
 
     targets: Targets
     weights: Doubles  # [S] how much each sentence counts for the CRF; 0 if nothing is known of it
     matches: EdgesBySentence  # of the gazetteer, with their cues
-    cues: CueFinder
+    span_features: SpanFeatureFinder
     longest: int
     entity_share: float | None  # the most that entities may be of the words
 
@@ -45,7 +45,7 @@ class Chain(NamedTuple):
 
     def resample(
         self,
-        batch: Batch,
+        batch: Minibatch,
         lattice: Lattice,
         given: Potentials,
         weight: float,
@@ -55,7 +55,7 @@ class Chain(NamedTuple):
         self.sampler.sweep(self.words[batch.words], lattice, given, weight, own, marginals)
         self.path.labels[batch.words], self.path.lengths[batch.words] = own
 
-    def held_out(self, batch: Batch, lattice: Lattice, words: Keys) -> tuple[Doubles, Doubles, Doubles]:
+    def held_out(self, batch: Minibatch, lattice: Lattice, words: Keys) -> tuple[Doubles, Doubles, Doubles]:
         """log p_GEN of `words`, with the batch's own counts out of the model, as a new text's are."""
         seated = self.words[batch.words], batch.sentences, self.path.take(batch.words)
         self.sampler.unseat(*seated)
@@ -65,35 +65,37 @@ class Chain(NamedTuple):
 
 
 class _Scored(NamedTuple):
-    reading: Reading
+    forward: ForwardPass
     lattice: Lattice
     chunks: Ints
-    cues: Cues
+    span_features: SpanFeatures
     potentials: Potentials
 
 
 class Alternation:
     """The two steps of the algorithm, for one copy of the CRF."""
 
-    def __init__(self, course: Course, learner: Learner) -> None:
-        self.course, self.learner = course, learner
-        self.settings, self.corpus = learner.settings, learner.design.corpus
+    def __init__(self, training_set: TrainingSet, learner: Learner) -> None:
+        self.training_set, self.learner = training_set, learner
+        self.settings, self.corpus = learner.settings, learner.feature_index.corpus
         self.entity_cost = 0.0  # What an entity pays a word in the target: the multiplier of `entity_share`.
 
     def sweep(self, chain: Chain, tick: Callable[[int], None]) -> None:
         """Resample every sentence from p_DISC * p_GEN ^ lambda_0, within its constraints."""
         weights, everything = self.learner.weights, np.arange(self.corpus.n_sentences)
         # The exact lattice has links by the square of the longest chunk.
-        cells = 30_000 if self.settings.beam else min(30_000, 1_000_000 // self.course.longest**2)
+        cells = 30_000 if self.settings.beam else min(30_000, 1_000_000 // self.training_set.longest**2)
         n_words = cells // weights.n_labels + 200
         for batch in batches(self.corpus, everything, n_words, 1, self.learner.rng):
             _, lattice, _, _, potentials = self._score(batch, dropout=False)
-            potentials.scores[:] += self._tilt(lattice) + self.course.targets.mask(batch, lattice)
+            potentials.scores[:] += self._tilt(lattice) + self.training_set.targets.mask(batch, lattice)
             chain.resample(batch, lattice, potentials, weights.generative.item())
             tick(len(batch.words))
         chain.sampler.resample_hyperparameters()
 
-    def optimise(self, steps: list[tuple[Batch, float]], steps_per_epoch: int, chain: Chain | None) -> None:
+    def optimise(
+        self, steps: list[tuple[Minibatch, float]], steps_per_epoch: int, chain: Chain | None
+    ) -> None:
         """Take a step on each batch, at its rate. With a chain, log p_GEN is one of the features."""
         weights = self.learner.weights
         for batch, rate in steps:
@@ -103,29 +105,35 @@ class Alternation:
             weights.generative.clip(-1, _LARGEST_WEIGHT, out=weights.generative)
             weights.transitions.clip(-50, 50, out=weights.transitions)
 
-    def _score(self, batch: Batch, dropout: bool) -> _Scored:
-        course, weights = self.course, self.learner.weights
-        reading = self.learner.read(batch.sentences, batch.words, dropout)
+    def _score(self, batch: Minibatch, dropout: bool) -> _Scored:
+        training_set, weights = self.training_set, self.learner.weights
+        forward = self.learner.read(batch.sentences, batch.words, dropout)
         transitions = weights.transitions.astype(np.float64)
-        matches, kinds = course.matches.within(batch)
-        proposed = propose(reading.roles, transitions, batch.sentences, course.longest, self.settings.beam)
+        matches, kinds = training_set.matches.within(batch)
+        proposed = propose(
+            forward.position_scores, transitions, batch.sentences, training_set.longest, self.settings.beam
+        )
         listed = encode(matches.take(matches.label > 0))
-        lattice = Lattice.build(batch.sentences, proposed, listed, *course.targets.codes(batch))
-        chunks = weights.chunk_rows(reading.page, lattice)
-        cues = course.cues(term_cues(lattice, matches, kinds), batch.words, lattice)
-        scores = weights.edge_scores(lattice, reading.roles, chunks, cues)
-        return _Scored(reading, lattice, chunks, cues, Potentials(scores, np.exp(transitions), np.empty(0)))
+        lattice = Lattice.build(batch.sentences, proposed, listed, *training_set.targets.codes(batch))
+        chunks = weights.chunk_rows(forward.batch, lattice)
+        span_features = training_set.span_features(
+            term_features(lattice, matches, kinds), batch.words, lattice
+        )
+        scores = weights.edge_scores(lattice, forward.position_scores, chunks, span_features)
+        return _Scored(
+            forward, lattice, chunks, span_features, Potentials(scores, np.exp(transitions), np.empty(0))
+        )
 
-    def _add_gradient(self, batch: Batch, chain: Chain | None) -> None:
+    def _add_gradient(self, batch: Minibatch, chain: Chain | None) -> None:
         """The gradient is the features' expectation under the target, less that under the model."""
-        reading, lattice, chunks, cues, model = self._score(batch, dropout=True)
-        targets, weights = self.course.targets, self.course.weights[batch.numbers]
+        forward, lattice, chunks, span_features, model = self._score(batch, dropout=True)
+        targets, weights = self.training_set.targets, self.training_set.weights[batch.numbers]
         if chain:
-            features = chain.held_out(batch, lattice, reading.page.words)
+            features = chain.held_out(batch, lattice, forward.batch.words)
             weight = self.learner.weights.generative.item()
             transitions = model.transitions * np.exp(weight * features[1])
             model = Potentials(model.scores + weight * features[0], transitions, np.exp(weight * features[2]))
-        if targets.beliefs:
+        if targets.soft_labels:
             target = Potentials(targets.taught(batch, lattice), *map(np.ones_like, model[1:]))
         else:
             target = model._replace(scores=model.scores + self._tilt(lattice) + targets.mask(batch, lattice))
@@ -135,13 +143,15 @@ class Alternation:
             np.isfinite(log_partition), weights, 0
         )  # Marks that cannot all hold teach nothing.
         surplus = Expectations(*map(np.subtract, wanted, self._expect(lattice, model, weights)[0]))
-        self.learner.add_gradient(reading, lattice, chunks, cues, surplus)
+        self.learner.add_gradient(forward, lattice, chunks, span_features, surplus)
         if chain:
             slope = sum(float(np.vdot(*pair)) for pair in zip(features, surplus, strict=True))
             self.learner.optimisers["generative"].add(np.array([[slope * GENERATIVE_STEP]], np.float32))
-        if self.course.entity_share is not None:
+        if self.training_set.entity_share is not None:
             share = wanted.edges @ _entity_words(lattice) / (weights @ np.diff(batch.sentences) + 1e-9)
-            self.entity_cost = max(0.0, self.entity_cost + 2 * (float(share) - self.course.entity_share))
+            self.entity_cost = max(
+                0.0, self.entity_cost + 2 * (float(share) - self.training_set.entity_share)
+            )
 
     def _tilt(self, lattice: Lattice) -> Array | float:
         return -self.entity_cost * _entity_words(lattice) if self.entity_cost else 0.0

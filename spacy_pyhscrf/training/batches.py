@@ -4,25 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Ints, offsets_of, ranges
+from .._util.arrays import Array, Ints, offsets_of, ranges
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 
 
-class Batch(NamedTuple):
+class Minibatch(NamedTuple):
     numbers: Array  # [S] of the corpus's sentences
     sentences: Ints  # [S + 1] their boundaries in the batch
     words: Ints  # [N] where each word is in the corpus
 
 
-def batches(corpus: Corpus, numbers: Array, n_words: int, run: int, rng: np.random.Generator) -> list[Batch]:
+def batches(
+    corpus: Corpus, numbers: Array, n_words: int, run: int, rng: np.random.Generator
+) -> list[Minibatch]:
     """Shuffle the sentences `numbers`, `run` neighbours at a time, and deal them into batches."""
     runs = (np.arange(len(numbers)) + rng.integers(run)) // run
     numbers = numbers[np.argsort(rng.random(len(numbers) + 1)[runs], kind="stable")]
     sizes = np.diff(corpus.sentences)[numbers]
     cuts = np.flatnonzero(np.diff((np.cumsum(sizes) - sizes) // n_words)) + 1
     return [
-        Batch(own, offsets_of(own_sizes), ranges(corpus.sentences[own], corpus.sentences[own + 1]))
+        Minibatch(own, offsets_of(own_sizes), ranges(corpus.sentences[own], corpus.sentences[own + 1]))
         for own, own_sizes in zip(np.split(numbers, cuts), np.split(sizes, cuts), strict=True)
         if len(own)
     ]
@@ -37,10 +39,10 @@ class EdgesBySentence:
         self.sentences = corpus.sentences
         self.first = np.searchsorted(self.edges.start, corpus.sentences)
 
-    def numbers_in(self, batch: Batch) -> Ints:
+    def numbers_in(self, batch: Minibatch) -> Ints:
         return ranges(self.first[batch.numbers], self.first[batch.numbers + 1])
 
-    def within(self, batch: Batch) -> tuple[Edges, Array]:
+    def within(self, batch: Minibatch) -> tuple[Edges, Array]:
         """The batch's edges, in the batch's own word numbers, and their values."""
         if not self.edges.size:
             return self.edges, self.values

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Array, run_of
+from .._util.arrays import Array, run_of
 from ..corpus.terms import Matches
 from ..corpus.text import Corpus
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..arrays import Floats
-from ..corpus.marks import Mark
+from .._util.arrays import Floats
+from ..corpus.annotations import SpanAnnotation
 from ..corpus.text import Corpus
 
 Progress = Callable[[str, int, int], None]  # the stage, its steps done, and its steps in all
@@ -14,7 +14,7 @@ TermLists = Mapping[str, Sequence[str]]
 @dataclass(frozen=True)
 class TrainingData:
     corpus: Corpus  # the unlabelled and the annotated documents together
-    marks: Mapping[int, Sequence[Mark]] = field(default_factory=dict)  # by document
+    marks: Mapping[int, Sequence[SpanAnnotation]] = field(default_factory=dict)  # by document
     seeds: TermLists = field(default_factory=dict)  # by class; under O, terms that are not entities
     variants: TermLists = field(default_factory=dict)  # by seed, its other spellings
     dictionary: TermLists = field(default_factory=dict)  # by class

@@ -8,14 +8,14 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, Bools, Ints, offsets_of, ranges, run_of
+from .._util.arrays import Array, Bools, Ints, offsets_of, ranges, run_of
 from ..corpus.text import Corpus
-from ..evidence.mentions import SHORTENED, Documents, probabilities_of, taken_by_longer
-from ..evidence.rules import PREFIX, SUFFIX, Giveaways
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..model import Model
 from ..model.decoding import best_entities
+from ..span_features.mentions import SHORTENED, Documents, probabilities_of, taken_by_longer
+from ..span_features.rules import PREFIX, SUFFIX, Giveaways
 
 # Probabilities. The paper asks 0.98 of entities too, which leaves about half as many examples.
 _SURE_OUTSIDE, _SURE, _DOUBTFUL, _CONCEIVABLE = 0.98, 0.9, 0.8, 0.1
@@ -25,7 +25,7 @@ UNKNOWN = -1
 Example = Edges
 
 
-class Reading:
+class ForwardPass:
     """What a model makes of a corpus. A chunk's confidence is the mass of all paths through it."""
 
     def __init__(self, model: Model, corpus: Corpus) -> None:
@@ -35,7 +35,7 @@ class Reading:
         self.outside = 1 - np.bincount(
             ranges(start, end), self.probabilities.repeat(end - start), len(corpus)
         )
-        self.giveaways = model.methods.rules and model.methods.rules.find(corpus)
+        self.giveaways = model.auxiliary.rules and model.auxiliary.rules.find(corpus)
         self.sure = self._sure()
 
     def confidence(self, edges: Edges) -> Array:
@@ -50,20 +50,20 @@ class Reading:
         return self.candidates.take(best_entities(self.candidates, confidences, _SURE))
 
 
-def corrections(reading: Reading, free: Bools) -> Edges:
+def corrections(forward: ForwardPass, free: Bools) -> Edges:
     """The doubtful mentions of sure names, on `free` words, with the labels that they are forced to have."""
-    corpus, sure = reading.corpus, reading.sure
-    names = Edges.join([sure, _without_affixes(reading.giveaways, sure)]) if reading.giveaways else sure
+    corpus, sure = forward.corpus, forward.sure
+    names = Edges.join([sure, _without_affixes(forward.giveaways, sure)]) if forward.giveaways else sure
     documents = Documents(corpus)
     edges, kind, _ = documents.mentions(names, np.ones(names.size))
-    confidence = reading.confidence(edges)
+    confidence = forward.confidence(edges)
     # Only a capitalised name keeps one sense so well that the model's own view may be ignored.
     named = (kind != SHORTENED) & covers_any(edges, documents.capitalised)
     doubtful = (confidence < _DOUBTFUL) & (named | (confidence > _CONCEIVABLE))
-    forced = doubtful & (taken_by_longer(edges, reading.candidates, reading.probabilities) < _CONCEIVABLE)
-    if reading.giveaways:
-        edges, joined = _with_affixes(reading.giveaways, edges, corpus.sentences)
-        forced = np.where(joined, reading.confidence(edges) < _DOUBTFUL, forced)
+    forced = doubtful & (taken_by_longer(edges, forward.candidates, forward.probabilities) < _CONCEIVABLE)
+    if forward.giveaways:
+        edges, joined = _with_affixes(forward.giveaways, edges, corpus.sentences)
+        forced = np.where(joined, forward.confidence(edges) < _DOUBTFUL, forced)
     taken = ~free
     taken[ranges(sure.start, sure.end)] = True
     edges = edges.take(forced & ~covers_any(edges, taken))
@@ -73,11 +73,11 @@ def corrections(reading: Reading, free: Bools) -> Edges:
     return edges.take(best_entities(edges, (edges.end - edges.start) ** 2.0, 0))
 
 
-def extract(reading: Reading, free: Bools, plain: Bools, rng: np.random.Generator) -> list[Example]:
+def extract(forward: ForwardPass, free: Bools, plain: Bools, rng: np.random.Generator) -> list[Example]:
     """The sentences with something to teach. Only `free` words get labels; `plain` ones are obviously O."""
-    corpus, corrected = reading.corpus, corrections(reading, free)
-    sure = reading.sure.take(~covers_any(reading.sure, ~free))
-    label = np.where(free & (reading.outside > _SURE_OUTSIDE), 0, UNKNOWN).astype(np.int32)
+    corpus, corrected = forward.corpus, corrections(forward, free)
+    sure = forward.sure.take(~covers_any(forward.sure, ~free))
+    label = np.where(free & (forward.outside > _SURE_OUTSIDE), 0, UNKNOWN).astype(np.int32)
     opens = np.ones(len(corpus), np.bool_)
     for start, end, own in (sure, corrected):
         label[ranges(start, end)] = own.repeat(end - start)
@@ -94,8 +94,8 @@ def extract(reading: Reading, free: Bools, plain: Bools, rng: np.random.Generato
 
     nothing = np.empty(0, np.int32)
     examples = [example(words, nothing) for words in _by_sentence(corpus, corrected.start)]
-    if reading.giveaways:
-        examples += [example(*pair) for pair in _doubtful_when_bare(reading, sure, reading.giveaways)]
+    if forward.giveaways:
+        examples += [example(*pair) for pair in _doubtful_when_bare(forward, sure, forward.giveaways)]
     negative = (label == 0) & ~plain
     used = run_of(corpus.sentences, corrected.start)
     negative[ranges(corpus.sentences[used], corpus.sentences[used + 1])] = False
@@ -159,9 +159,9 @@ def _with_affixes(giveaways: Giveaways, mentions: Edges, sentences: Ints) -> tup
     return Edges(start, end, label), (start != mentions.start) | (end != mentions.end)
 
 
-def _doubtful_when_bare(reading: Reading, sure: Edges, giveaways: Giveaways) -> list[tuple[Array, Array]]:
+def _doubtful_when_bare(forward: ForwardPass, sure: Edges, giveaways: Giveaways) -> list[tuple[Array, Array]]:
     """The entities that become doubtful when the words that gave them away are removed: theirs, and those."""
-    corpus = reading.corpus
+    corpus = forward.corpus
     entity, match = _given_away(giveaways, sure)
     bare, removed = _bare(giveaways, sure.take(entity), match), giveaways.matches.take(match)
     sentence = run_of(corpus.sentences, bare.start)
@@ -170,7 +170,7 @@ def _doubtful_when_bare(reading: Reading, sure: Edges, giveaways: Giveaways) -> 
     gap = removed.end - removed.start
     edited = as_corpus(corpus, words, high - low - gap)
     moved = bare.shifted(edited.sentences[:-1] - low - gap * (removed.start < bare.start))
-    doubtful = probabilities_of(moved, *reading.model.candidates(edited, _DOUBTFUL)) == 0
+    doubtful = probabilities_of(moved, *forward.model.candidates(edited, _DOUBTFUL)) == 0
     return [
         (np.arange(bare.start[i], bare.end[i]), np.arange(removed.start[i], removed.end[i]))
         for i in np.flatnonzero(doubtful).tolist()

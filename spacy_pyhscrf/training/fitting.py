@@ -5,28 +5,28 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Doubles, Keys, run_of
+from .._util.arrays import Doubles, Keys, run_of
+from .._util.threads import together
 from ..corpus.text import Corpus
-from ..crf.design import Design, Lexicon
+from ..crf.feature_index import FeatureIndex, Lexicon
 from ..crf.learner import Learner
 from ..crf.spelling import word_keys
 from ..lattice.edges import Edges
 from ..model import Model
+from ..model.auxiliary import AuxiliaryModels
 from ..model.decoding import threshold_for_expected_f
-from ..model.methods import Methods
 from ..model.storage import as_stored
 from ..pyhsmm.customers import Segmentation
 from ..pyhsmm.sampler import Sampler
 from ..settings import MAX_CHUNK_WORDS, Settings
-from ..threads import together
-from .alternation import Chain, Course
+from .alternation import Chain, TrainingSet
+from .auxiliary import with_pointwise
 from .batches import EdgesBySentence
 from .data import Progress, stage
-from .methods import with_pointwise
-from .preparation import Prepared
+from .preparation import PreparedData
 from .resampling import resample
 from .schedule import run_schedule
-from .targets import Beliefs, Targets
+from .targets import SoftLabels, Targets
 
 _USUAL_SHARE = 0.15  # of words in entities, after Effland and Collins (2021)
 _FEW_WORDS = 200  # From no more than these, guesses do worse than the seeds alone.
@@ -35,30 +35,30 @@ _NEW_TEXT = 0.6  # F is lower on new text than the teacher expects of its own, a
 
 
 def fit(
-    prepared: Prepared,
+    prepared: PreparedData,
     lexicon: Lexicon,
-    beliefs: Beliefs | None,
-    methods: Methods,
+    soft_labels: SoftLabels | None,
+    auxiliary: AuxiliaryModels,
     settings: Settings,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Model:
     """`beliefs` are the seed scorer's. Without them the CRF learns by marginal likelihood on the marks."""
     corpus, supervision, rich = prepared.corpus, prepared.supervision, settings.features == "rich"
-    chain = _start_chain(prepared, settings, beliefs is None, rng) if settings.generative else None
-    methods, readings = with_pointwise(methods, prepared, settings, rng, progress)
-    beliefs, design = together(
-        partial(_reconsidered, prepared, beliefs, chain, settings, progress),
-        partial(Design.build, corpus, lexicon, readings, rich, settings.min_count),
+    chain = _start_chain(prepared, settings, soft_labels is None, rng) if settings.generative else None
+    auxiliary, dense = with_pointwise(auxiliary, prepared, settings, rng, progress)
+    soft_labels, feature_index = together(
+        partial(_reconsidered, prepared, soft_labels, chain, settings, progress),
+        partial(FeatureIndex.build, corpus, lexicon, dense, rich, settings.min_count),
         settings.n_threads,
     )
 
-    course = _course(prepared, beliefs, methods, settings)
-    entities = beliefs or (supervision.needed, np.ones(supervision.needed.size))
-    chunks, probabilities = entities if rich else _all_chunks(corpus, course)
-    design = design.with_chunks(chunks, probabilities, settings.min_count)
-    learner = Learner(design, len(prepared.labels), methods.first_weights, settings, rng)
-    run_schedule(course, learner, chain, progress)
+    training_set = _training_set(prepared, soft_labels, auxiliary, settings)
+    entities = soft_labels or (supervision.needed, np.ones(supervision.needed.size))
+    chunks, probabilities = entities if rich else _all_chunks(corpus, training_set)
+    feature_index = feature_index.with_chunks(chunks, probabilities, settings.min_count)
+    learner = Learner(feature_index, len(prepared.labels), auxiliary.first_weights, settings, rng)
+    run_schedule(training_set, learner, chain, progress)
 
     crf = learner.freeze()
     return Model(
@@ -69,14 +69,16 @@ def fit(
         crf=dataclasses.replace(crf, words=as_stored(crf.words), chunks=as_stored(crf.chunks)),
         generative=chain.sampler.freeze(settings.min_count) if chain else None,
         gazetteer=prepared.gazetteer,
-        longest=course.longest,
-        threshold=_threshold(beliefs, len(corpus)),
+        longest=training_set.longest,
+        threshold=_threshold(soft_labels, len(corpus)),
         seed_floor=0.9 if prepared.has_little_text else 0.0,
-        methods=methods,
+        auxiliary=auxiliary,
     )
 
 
-def _start_chain(prepared: Prepared, settings: Settings, outside: bool, rng: np.random.Generator) -> Chain:
+def _start_chain(
+    prepared: PreparedData, settings: Settings, outside: bool, rng: np.random.Generator
+) -> Chain:
     """With `outside` every word starts as an O chunk, as in the paper. Otherwise nothing is seated yet."""
 
     def identities(text: Corpus) -> Keys:
@@ -95,46 +97,57 @@ def _start_chain(prepared: Prepared, settings: Settings, outside: bool, rng: np.
 
 
 def _reconsidered(
-    prepared: Prepared, beliefs: Beliefs | None, chain: Chain | None, settings: Settings, progress: Progress
-) -> Beliefs | None:
-    if not (beliefs and chain and settings.sweeps):
-        return beliefs
+    prepared: PreparedData,
+    soft_labels: SoftLabels | None,
+    chain: Chain | None,
+    settings: Settings,
+    progress: Progress,
+) -> SoftLabels | None:
+    if not (soft_labels and chain and settings.sweeps):
+        return soft_labels
     corpus = prepared.corpus
     tick = stage(progress, "Sampling PYHSMM", (settings.sweeps + 1) * len(corpus))
-    return resample(corpus, Targets(corpus, prepared.supervision, beliefs), chain, settings, tick)
+    return resample(corpus, Targets(corpus, prepared.supervision, soft_labels), chain, settings, tick)
 
 
-def _course(prepared: Prepared, beliefs: Beliefs | None, methods: Methods, settings: Settings) -> Course:
+def _training_set(
+    prepared: PreparedData, soft_labels: SoftLabels | None, auxiliary: AuxiliaryModels, settings: Settings
+) -> TrainingSet:
     corpus, supervision = prepared.corpus, prepared.supervision
     starts, share = corpus.sentences[:-1], None
-    if beliefs:
+    if soft_labels:
         weights = np.where(np.logical_and.reduceat(supervision.known, starts), 1.0, prepared.teacher_weight)
     else:
         weights = np.logical_or.reduceat(supervision.constraints.allowed > 0, starts).astype(np.float64)
         weights[run_of(corpus.sentences, supervision.excluded.start)] = 1
         share = settings.entity_share or (_USUAL_SHARE if prepared.positive_only else None)
 
-    matches, cues = prepared.gazetteer.find(corpus, MAX_CHUNK_WORDS)
+    matches, span_features = prepared.gazetteer.find(corpus, MAX_CHUNK_WORDS)
     spans = Edges.join([matches, supervision.soft, supervision.needed])
-    if beliefs:
-        spans = Edges.join([spans, beliefs.edges.take(beliefs.probabilities > 0.2)])
+    if soft_labels:
+        spans = Edges.join([spans, soft_labels.edges.take(soft_labels.probabilities > 0.2)])
     longest = settings.max_length or min(int((spans.end - spans.start).max(initial=5)) + 1, MAX_CHUNK_WORDS)
-    targets = Targets(corpus, supervision, beliefs)
-    return Course(
-        targets, weights, EdgesBySentence(corpus, matches, cues), methods.cues_in(corpus), longest, share
+    targets = Targets(corpus, supervision, soft_labels)
+    return TrainingSet(
+        targets,
+        weights,
+        EdgesBySentence(corpus, matches, span_features),
+        auxiliary.features_in(corpus),
+        longest,
+        share,
     )
 
 
-def _threshold(beliefs: Beliefs | None, n_words: int) -> float:
-    if beliefs is None:
+def _threshold(soft_labels: SoftLabels | None, n_words: int) -> float:
+    if soft_labels is None:
         return _ANNOTATED_THRESHOLD
-    return max(_NEW_TEXT * threshold_for_expected_f(*beliefs), 0.06 if n_words > _FEW_WORDS else 0.5)
+    return max(_NEW_TEXT * threshold_for_expected_f(*soft_labels), 0.06 if n_words > _FEW_WORDS else 0.5)
 
 
-def _all_chunks(corpus: Corpus, course: Course) -> tuple[Edges, Doubles]:
+def _all_chunks(corpus: Corpus, training_set: TrainingSet) -> tuple[Edges, Doubles]:
     """Every chunk of the sentences that the CRF learns from."""
     sentence = run_of(corpus.sentences, np.arange(len(corpus)))
-    start = np.flatnonzero(course.weights[sentence]).repeat(course.longest)
-    end = start + np.resize(np.arange(course.longest) + 1, len(start))
+    start = np.flatnonzero(training_set.weights[sentence]).repeat(training_set.longest)
+    end = start + np.resize(np.arange(training_set.longest) + 1, len(start))
     fits = end <= corpus.sentences[sentence[start] + 1]
     return Edges.of(start[fits], end[fits], np.ones(fits.sum())), np.ones(fits.sum())

@@ -5,16 +5,16 @@ from itertools import islice
 
 import numpy as np
 
-from ..arrays import Array, Floats, Keys
-from ..corpus.hashing import mix_all
+from .._util.arrays import Array, Floats, Keys
+from .._util.cache import cached, digest
+from .._util.hashing import mix_all
 from ..corpus.spelling import code_points
 from ..corpus.text import Corpus
-from ..crf.design import Lexicon
+from ..crf.feature_index import Lexicon
 from ..crf.rows import RowIndex
-from ..crf.spelling import Commonness
-from ..evidence.cache import cached, digest
-from ..evidence.general import general_frequencies, listed_frequencies
-from ..evidence.statistics import Statistics
+from ..crf.spelling import FrequencyBands
+from ..word_statistics.general import general_frequencies, listed_frequencies
+from ..word_statistics.statistics import Statistics
 
 _VERSION = 1  # Raise it whenever a feature changes: it is part of the cache's key.
 _CLUSTERS = 32, 256  # Clusters give a linear model the neighbourhoods that vectors alone cannot.
@@ -26,8 +26,12 @@ def lexicon_of(
     statistics: Statistics, general_text: Corpus | None, language: str, cache_dir: str | None = None
 ) -> Lexicon:
     def make() -> dict[str, Array]:
-        commonness = _commonness(general_text, language)
-        return {"traits": _traits(statistics), "keys": commonness.words.keys, "bands": commonness.bands}
+        frequency_bands = _frequency_bands(general_text, language)
+        return {
+            "traits": _word_features(statistics),
+            "keys": frequency_bands.words.keys,
+            "bands": frequency_bands.bands,
+        }
 
     inputs = statistics.vectors, statistics.counts, statistics.general_frequency, statistics.burstiness
     general = (*code_points(general_text.types), general_text.words) if general_text else ()
@@ -39,30 +43,32 @@ def lexicon_of(
         statistics.vectors * np.float32(_VECTOR_SCALE),
         arrays["traits"],
         spread=np.maximum(statistics.counts / np.maximum(statistics.burstiness, 1), 1),
-        commonness=Commonness(RowIndex.build(arrays["keys"]), arrays["bands"]),
+        frequency_bands=FrequencyBands(RowIndex.build(arrays["keys"]), arrays["bands"]),
     )
 
 
-def _traits(statistics: Statistics) -> Keys:
+def _word_features(statistics: Statistics) -> Keys:
     counts = statistics.counts
     contrast = np.log((counts + 0.5) / counts.sum() / (statistics.general_frequency + 1e-7))
     burstiness = 2 * np.log2(np.maximum(statistics.burstiness, 0.5))
     columns = [
-        np.where(counts > 0, _trait(1, np.clip(contrast, -2, 8)), 0),
-        np.where(counts > 2, _trait(2, np.clip(burstiness, 0, 6)), 0),
-        *(_trait(size, _clusters(statistics.vectors, counts, size)) for size in _CLUSTERS),
+        np.where(counts > 0, _feature_key(1, np.clip(contrast, -2, 8)), 0),
+        np.where(counts > 2, _feature_key(2, np.clip(burstiness, 0, 6)), 0),
+        *(_feature_key(size, _clusters(statistics.vectors, counts, size)) for size in _CLUSTERS),
     ]
     return np.stack(columns, axis=1)
 
 
-def _commonness(general_text: Corpus | None, language: str) -> Commonness:
+def _frequency_bands(general_text: Corpus | None, language: str) -> FrequencyBands:
     """wordfreq's commonest words, and then those that only the general text has."""
     listed = list(islice(listed_frequencies(language).items(), _GENERAL_WORDS))
     listed += general_frequencies(general_text, language).items() if general_text else []
-    return Commonness.build([word for word, _ in listed], np.array([frequency for _, frequency in listed]))
+    return FrequencyBands.build(
+        [word for word, _ in listed], np.array([frequency for _, frequency in listed])
+    )
 
 
-def _trait(kind: int, values: Array) -> Keys:
+def _feature_key(kind: int, values: Array) -> Keys:
     return mix_all(mix_all(np.uint64(0x7472616974), np.array([kind])), np.floor(values).astype(np.int64))
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, run_of
-from ..corpus.marks import OUTSIDE
+from .._util.arrays import Bools, run_of
+from ..corpus.annotations import OUTSIDE
 from ..corpus.terms import TermIndex
 from ..corpus.text import Corpus
 from ..corpus.units import Units
@@ -14,7 +14,7 @@ from ..errors import PyhscrfError
 from ..lattice.edges import Edges
 from ..model.gazetteer import Gazetteer
 from ..settings import MAX_CHUNK_WORDS, MAX_CLASSES, Settings
-from . import doubts
+from . import input_checks
 from .budget import within_budget, without_unused_types
 from .data import Summary, TermLists, TrainingData
 from .seeds import count_matches, merge_marks, seed_marks, with_variants
@@ -28,7 +28,7 @@ _INFERRED = "seed", "pattern"  # The sources of marks that no person has placed.
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
+class PreparedData:
     corpus: Corpus
     units: Units
     labels: tuple[str, ...]
@@ -45,7 +45,9 @@ class Prepared:
         return self.teacher_weight > 0 and len(self.corpus) < _LITTLE_TEXT
 
 
-def prepare(data: TrainingData, settings: Settings, summary: Summary, rng: np.random.Generator) -> Prepared:
+def prepare(
+    data: TrainingData, settings: Settings, summary: Summary, rng: np.random.Generator
+) -> PreparedData:
     corpus, labels = data.corpus, _labels(data)
     if not len(corpus):
         raise PyhscrfError("There is no text to learn from: every document is empty.")
@@ -84,7 +86,7 @@ def prepare(data: TrainingData, settings: Settings, summary: Summary, rng: np.ra
             else "No annotated entity could be used."
         )
         raise PyhscrfError(" ".join(["There is nothing to learn from.", cause, *summary.warnings[:3]]))
-    prepared = Prepared(
+    prepared = PreparedData(
         corpus,
         units,
         labels,
@@ -96,10 +98,13 @@ def prepare(data: TrainingData, settings: Settings, summary: Summary, rng: np.ra
         teacher_weight=_teacher_weight(supervision) if settings.seed_scorer else 0.0,
         positive_only=bool(supervision.outside.sum() < supervision.known.sum() / 4),
     )
-    summary.warnings += doubts.scant_text(corpus, prepared.general, prepared.has_little_text)
-    summary.warnings += [*doubts.unexemplified(labels, named), *doubts.sparse_annotation(corpus, supervision)]
-    summary.warnings += doubts.odd_classes(data.seeds, labels)
-    summary.notes += doubts.shared_terms(data.seeds)
+    summary.warnings += input_checks.scant_text(corpus, prepared.general, prepared.has_little_text)
+    summary.warnings += [
+        *input_checks.unexemplified(labels, named),
+        *input_checks.sparse_annotation(corpus, supervision),
+    ]
+    summary.warnings += input_checks.odd_classes(data.seeds, labels)
+    summary.notes += input_checks.shared_terms(data.seeds)
     return prepared
 
 

@@ -6,20 +6,20 @@ from importlib.metadata import version
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from .._util.cache import cached, digest
+from .._util.threads import thread_map, together
 from ..corpus.text import Corpus
 from ..corpus.units import Units
-from ..crf.design import Lexicon
+from ..crf.feature_index import Lexicon
 from ..errors import PyhscrfError
-from ..evidence.cache import cached, digest
 from ..model import Model
 from ..settings import Settings
-from ..threads import thread_map, together
+from .auxiliary import fit_pointwise, span_feature_sources
 from .data import Progress, Summary, TrainingData
 from .fitting import fit
-from .methods import cue_sources, fit_pointwise
-from .preparation import Prepared, prepare
+from .preparation import PreparedData, prepare
 from .self_training import self_train
-from .targets import Beliefs
+from .targets import SoftLabels
 
 
 def train(
@@ -43,42 +43,42 @@ def train(
     with threadpool_limits(1):  # The sums of a threaded BLAS depend on its number of threads.
         progress("Matching seeds", 0, 1)
         prepared = prepare(data, settings, summary, rng)
-        methods = cue_sources(data, settings, prepared, summary)
-        lexicon, beliefs = gather_evidence(data, prepared, settings, threads, progress)
+        auxiliary = span_feature_sources(data, settings, prepared, summary)
+        lexicon, soft_labels = gather_evidence(data, prepared, settings, threads, progress)
 
-        def learn(prepared: Prepared, beliefs: Beliefs | None) -> Model:
+        def learn(prepared: PreparedData, soft_labels: SoftLabels | None) -> Model:
             if settings.has_crf:
-                return fit(prepared, lexicon, beliefs, methods, settings, rng, progress)
+                return fit(prepared, lexicon, soft_labels, auxiliary, settings, rng, progress)
             return fit_pointwise(prepared, settings, rng, progress)
 
-        for model in self_train(learn, prepared, beliefs, summary, rng):
+        for model in self_train(learn, prepared, soft_labels, summary, rng):
             observe(model)
         summary.entities = _count_entities(model, prepared.corpus, threads, progress)
     return model, summary
 
 
 def gather_evidence(
-    data: TrainingData, prepared: Prepared, settings: Settings, threads: int, progress: Progress
-) -> tuple[Lexicon, Beliefs | None]:
+    data: TrainingData, prepared: PreparedData, settings: Settings, threads: int, progress: Progress
+) -> tuple[Lexicon, SoftLabels | None]:
     """What the unlabelled text says of words, and with the seeds' help of chunks."""
     corpus, rich = prepared.corpus, settings.features == "rich"
     if not (settings.has_crf and (rich or prepared.teacher_weight)):
         return Lexicon.empty(corpus), None
-    from ..evidence.statistics import build_statistics
+    from ..word_statistics.statistics import build_statistics
     from .lexicon import lexicon_of
-    from .teacher import believe
+    from .teacher import pseudo_label
 
     progress("Corpus statistics", 0, 1)
     general = data.general and _recut(data.general, prepared.units, settings.cache_dir)
     statistics = build_statistics(
         corpus, general, data.language, data.vectors, threads=threads, cache_dir=settings.cache_dir
     )
-    beliefs, lexicon = together(
-        lambda: believe(prepared, statistics, threads, progress) if prepared.teacher_weight else None,
+    soft_labels, lexicon = together(
+        lambda: pseudo_label(prepared, statistics, threads, progress) if prepared.teacher_weight else None,
         lambda: lexicon_of(statistics, general, data.language, settings.cache_dir) if rich else None,
         threads,
     )
-    return lexicon or Lexicon.empty(corpus), beliefs
+    return lexicon or Lexicon.empty(corpus), soft_labels
 
 
 def _recut(corpus: Corpus, units: Units, cache_dir: str | None) -> Corpus:

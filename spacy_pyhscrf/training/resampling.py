@@ -10,7 +10,7 @@ from ..lattice.lattice import Lattice, Potentials
 from ..settings import Settings
 from .alternation import Chain
 from .batches import batches
-from .targets import Beliefs, Targets
+from .targets import SoftLabels, Targets
 
 _NEGLIGIBLE = 0.002
 _LENGTHS = 4  # A kind of edge is a label and a length; this length stands for all longer ones.
@@ -18,7 +18,7 @@ _LENGTHS = 4  # A kind of edge is a label and a length; this length stands for a
 
 def resample(
     corpus: Corpus, targets: Targets, chain: Chain, settings: Settings, tick: Callable[[int], None]
-) -> Beliefs:
+) -> SoftLabels:
     """Gibbs sweeps with the teacher as the discriminative factor. Gives the last sweep's marginals.
 
     One sweep from the teacher alone comes first, to seat the sentences. PYHSMM is to say which chunks are
@@ -52,4 +52,4 @@ def resample(
             edges.append(lattice.edges.take(kept).shifted(batch.words[start] - start))
             probabilities.append(marginals[kept])
             tick(len(batch.words))
-    return Beliefs(Edges.join(edges), np.concatenate(probabilities))
+    return SoftLabels(Edges.join(edges), np.concatenate(probabilities))

@@ -5,27 +5,33 @@ import math
 
 import numpy as np
 
+from .._util.threads import thread_map
 from ..crf.learner import Learner
 from ..settings import Settings
-from ..threads import thread_map
-from .alternation import Alternation, Chain, Course
+from .alternation import Alternation, Chain, TrainingSet
 from .batches import batches
 from .data import Progress, stage
 
 _EPOCHS_TAUGHT, _EPOCHS_ANNOTATED, _MOST_EPOCHS = 2, 10, 30
-_TWO_LANES = 60_000  # words. Fewer are learned too quickly for a second lane to matter.
+_TWO_REPLICAS = 60_000  # words. Fewer are learned too quickly for a second lane to matter.
 _ROUND = 200_000  # Words times labels that a lane learns between two looks at Ctrl-C.
 _NEIGHBOURS = 8  # Sentences that leave the generative model together, as a new document is new as a whole.
 
 
-def run_schedule(course: Course, learner: Learner, chain: Chain | None, progress: Progress) -> None:
+def run_schedule(
+    training_set: TrainingSet, learner: Learner, chain: Chain | None, progress: Progress
+) -> None:
     """Some epochs of the CRF alone, and then the iterations of Algorithm 1.
 
     A large text is learned in two lanes, each a copy of the CRF that takes half of an epoch's batches. Their
     weights are then mixed (McDonald, Hall and Mann, 2010). That is so on one thread too, for the same result.
     """
-    settings, corpus, taught = learner.settings, learner.design.corpus, bool(course.targets.beliefs)
-    sentences = np.flatnonzero(course.weights)
+    settings, corpus, taught = (
+        learner.settings,
+        learner.feature_index.corpus,
+        bool(training_set.targets.soft_labels),
+    )
+    sentences = np.flatnonzero(training_set.weights)
     n_words = int(np.diff(corpus.sentences)[sentences].sum())
     batch_words = min(settings.batch_words, max(n_words // 50, 100))
     epochs = settings.epochs
@@ -38,31 +44,35 @@ def run_schedule(course: Course, learner: Learner, chain: Chain | None, progress
     name = "Training the CRF and PYHSMM" if chain else "Training the CRF"
     tick = stage(progress, name, total * n_words + len(swept) * len(corpus))
 
-    two_lanes = settings.trainer == "adagrad" and n_words >= _TWO_LANES
-    lanes = [Alternation(course, own) for own in ([learner, learner.twin()] if two_lanes else [learner])]
+    two_replicas = settings.trainer == "adagrad" and n_words >= _TWO_REPLICAS
+    replicas = [
+        Alternation(training_set, own) for own in ([learner, learner.twin()] if two_replicas else [learner])
+    ]
     rates = _rates(settings, total)
     for epoch in range(total):
         joined = chain if epoch >= epochs else None
         if joined and epoch in swept:
-            lanes[0].sweep(joined, tick)
+            replicas[0].sweep(joined, tick)
         # A lane takes its batch out of the generative model to score it, so each needs counts of its own.
         chains = [
             joined,
-            *(joined and joined._replace(sampler=copy.deepcopy(joined.sampler)) for _ in lanes[1:]),
+            *(joined and joined._replace(sampler=copy.deepcopy(joined.sampler)) for _ in replicas[1:]),
         ]
         run = _NEIGHBOURS if joined and settings.features == "rich" else 1
         dealt = batches(corpus, sentences, batch_words, run, learner.rng)
         steps = list(zip(dealt, np.linspace(rates[epoch], rates[epoch + 1], len(dealt)), strict=True))
-        size = len(lanes) * min(max(_ROUND // (batch_words * learner.weights.n_labels), 1), 20)
+        size = len(replicas) * min(max(_ROUND // (batch_words * learner.weights.n_labels), 1), 20)
         for first in range(0, len(steps), size):
-            shares = [steps[first + lane : first + size : len(lanes)] for lane in range(len(lanes))]
-            work = zip(lanes, shares, [len(steps)] * len(lanes), chains, strict=True)
-            thread_map(lambda own: Alternation.optimise(*own), work, min(settings.n_threads, len(lanes)))
+            shares = [
+                steps[first + replica : first + size : len(replicas)] for replica in range(len(replicas))
+            ]
+            work = zip(replicas, shares, [len(steps)] * len(replicas), chains, strict=True)
+            thread_map(lambda own: Alternation.optimise(*own), work, min(settings.n_threads, len(replicas)))
             tick(sum(len(batch.words) for batch, _ in steps[first : first + size]))
         for part, optimiser in learner.optimisers.items():
             optimiser.end_epoch(rates[epoch])
-            for lane in lanes[1:]:
-                optimiser.mix(lane.learner.optimisers[part])
+            for replica in replicas[1:]:
+                optimiser.mix(replica.learner.optimisers[part])
 
 
 def _rates(settings: Settings, epochs: int) -> list[float]:

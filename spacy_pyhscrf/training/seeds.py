@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import run_of
-from ..corpus.marks import Mark
+from .._util.arrays import run_of
+from ..corpus.annotations import SpanAnnotation
 from ..corpus.spelling import fold, fold_all
 from ..corpus.terms import TermIndex
 from ..corpus.text import Corpus
@@ -23,7 +23,7 @@ def with_variants(seeds: TermLists, variants: TermLists) -> dict[str, list[str]]
     }
 
 
-def seed_marks(corpus: Corpus, seeds: TermLists, hard: bool) -> dict[int, list[Mark]]:
+def seed_marks(corpus: Corpus, seeds: TermLists, hard: bool) -> dict[int, list[SpanAnnotation]]:
     """The seeds' matches by document, longest first. A term given under two classes may be either."""
     classes = [label for label, terms in seeds.items() for _ in terms]
     matches = (
@@ -39,7 +39,7 @@ def seed_marks(corpus: Corpus, seeds: TermLists, hard: bool) -> dict[int, list[M
         spans[document, start, end].add(classes[term])
     marks = defaultdict(list)
     for (document, start, end), labels in spans.items():
-        marks[document].append(Mark(start, end, tuple(sorted(labels)), "seed", hard))
+        marks[document].append(SpanAnnotation(start, end, tuple(sorted(labels)), "seed", hard))
     return dict(marks)
 
 
@@ -96,8 +96,8 @@ def _distinct_places(corpus: Corpus, places: np.ndarray, paired: bool, forwards:
     return places[first[np.argsort(-counts, kind="stable")[:1000]]].tolist()
 
 
-def merge_marks(*sources: Mapping[int, Sequence[Mark]]) -> dict[int, list[Mark]]:
-    merged: dict[int, list[Mark]] = defaultdict(list)
+def merge_marks(*sources: Mapping[int, Sequence[SpanAnnotation]]) -> dict[int, list[SpanAnnotation]]:
+    merged: dict[int, list[SpanAnnotation]] = defaultdict(list)
     for source in sources:
         for document, marks in source.items():
             merged[document].extend(marks)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..arrays import Array, Bools, offsets_of, ranges, run_of
+from .._util.arrays import Array, Bools, offsets_of, ranges, run_of
 from ..corpus.text import Corpus
 from ..lattice.constraints import Constraints
 from ..lattice.edges import Edges
@@ -14,33 +14,37 @@ from ..lattice.lattice import encode
 from ..model import Model
 from ..settings import MAX_CHUNK_WORDS
 from .data import Summary
-from .extraction import UNKNOWN, Example, Reading, as_corpus, covers_any, extract
-from .preparation import Prepared
-from .targets import Beliefs
+from .extraction import UNKNOWN, Example, ForwardPass, as_corpus, covers_any, extract
+from .preparation import PreparedData
+from .targets import SoftLabels
 
-Learn = Callable[[Prepared, Beliefs | None], Model]
+Learn = Callable[[PreparedData, SoftLabels | None], Model]
 
 _SHUFFLED = 0.5  # of a name's repeats
 _PORTION_WORDS = 5_000  # A longer document, such as a whole file, is shared out in parts of this size.
 
 
 def self_train(
-    learn: Learn, prepared: Prepared, beliefs: Beliefs | None, summary: Summary, rng: np.random.Generator
+    learn: Learn,
+    prepared: PreparedData,
+    soft_labels: SoftLabels | None,
+    summary: Summary,
+    rng: np.random.Generator,
 ) -> Iterator[Model]:
     """The first model, and one for each round. A round adds the examples from a new portion of the text."""
-    yield (model := learn(prepared, beliefs))
+    yield (model := learn(prepared, soft_labels))
     corpus, rounds = prepared.corpus, model.settings.self_training
     if not rounds:
         return
     free, plain, names = _free_words(prepared), _plain_words(prepared), Names(prepared)
-    plain |= beliefs is not None  # A teacher gives negative examples enough.
+    plain |= soft_labels is not None  # A teacher gives negative examples enough.
     portion = _portions(corpus, rounds, rng)
     examples: list[Example] = []
     for number in range(rounds):
-        if found := extract(Reading(model, corpus), free & (portion == number), plain, rng):
+        if found := extract(ForwardPass(model, corpus), free & (portion == number), plain, rng):
             examples += found
-            beliefs = beliefs and _corrected(beliefs, found, len(corpus))
-            model = learn(*_extended(prepared, beliefs, names.varied(examples, rng), model))
+            soft_labels = soft_labels and _corrected(soft_labels, found, len(corpus))
+            model = learn(*_extended(prepared, soft_labels, names.varied(examples, rng), model))
         yield model
     if examples:
         summary.notes.append(f"Self-training added {len(examples):,} model-labelled sentences.")
@@ -54,7 +58,7 @@ def self_train(
 class Names:
     """Stand-ins for names that the examples repeat, which would otherwise be learned by heart."""
 
-    def __init__(self, prepared: Prepared) -> None:
+    def __init__(self, prepared: PreparedData) -> None:
         self.corpus, self.annotated = prepared.corpus, prepared.supervision.entities
         listed = prepared.gazetteer.find(self.corpus, MAX_CHUNK_WORDS)[0]
         self.listed = self._distinct(listed)
@@ -90,7 +94,7 @@ class Names:
         return names
 
 
-def _free_words(prepared: Prepared) -> Bools:
+def _free_words(prepared: PreparedData) -> Bools:
     """[N] the words of which the user has said nothing. What a person said is never overruled."""
     supervision = prepared.supervision
     free = (supervision.constraints.allowed == 0) & (supervision.constraints.before < 0)
@@ -99,7 +103,7 @@ def _free_words(prepared: Prepared) -> Bools:
     return free
 
 
-def _plain_words(prepared: Prepared) -> Bools:
+def _plain_words(prepared: PreparedData) -> Bools:
     """[N] the words that annotation has shown as O, and never otherwise: the paper's label feature O."""
     corpus, supervision = prepared.corpus, prepared.supervision
     plain = np.zeros(len(corpus.types), np.bool_)
@@ -117,20 +121,20 @@ def _portions(corpus: Corpus, rounds: int, rng: np.random.Generator) -> Array:
     return (rng.permutation(unit[-1] + 1) % rounds)[unit].repeat(np.diff(corpus.sentences))
 
 
-def _corrected(beliefs: Beliefs, examples: list[Example], n_words: int) -> Beliefs:
+def _corrected(soft_labels: SoftLabels, examples: list[Example], n_words: int) -> SoftLabels:
     """The examples are copies, and the teacher must not go on saying otherwise of the originals."""
     chunks = Edges.join(examples)
     entities, settled = chunks.take(chunks.label > 0), np.zeros(n_words, np.bool_)
     entities = entities.take(np.unique(encode(entities), return_index=True)[1])
     settled[ranges(entities.start, entities.end)] = True
-    kept = ~covers_any(beliefs.edges, settled)
-    probabilities = _joined(beliefs.probabilities[kept], np.ones(entities.size))
-    return Beliefs(Edges.join([beliefs.edges.take(kept), entities]), probabilities)
+    kept = ~covers_any(soft_labels.edges, settled)
+    probabilities = _joined(soft_labels.probabilities[kept], np.ones(entities.size))
+    return SoftLabels(Edges.join([soft_labels.edges.take(kept), entities]), probabilities)
 
 
 def _extended(
-    prepared: Prepared, beliefs: Beliefs | None, examples: list[Example], model: Model
-) -> tuple[Prepared, Beliefs | None]:
+    prepared: PreparedData, soft_labels: SoftLabels | None, examples: list[Example], model: Model
+) -> tuple[PreparedData, SoftLabels | None]:
     """The training text with the examples after it, as a partially annotated document."""
     corpus, supervision = prepared.corpus, prepared.supervision
     start, end, label = Edges.join(examples)
@@ -152,11 +156,13 @@ def _extended(
         entities=Edges.join([supervision.entities, entities]),
         needed=Edges.join([supervision.needed, entities]),
     )
-    if beliefs:  # Where a teacher says nothing, a word is O. The model speaks for it on the unknown words.
+    if (
+        soft_labels
+    ):  # Where a teacher says nothing, a word is O. The model speaks for it on the unknown words.
         edges, probabilities = model.candidates(added)
-        beliefs = Beliefs(
-            Edges.join([beliefs.edges, edges.shifted(len(corpus))]),
-            _joined(beliefs.probabilities, probabilities),
+        soft_labels = SoftLabels(
+            Edges.join([soft_labels.edges, edges.shifted(len(corpus))]),
+            _joined(soft_labels.probabilities, probabilities),
         )
     whole = dataclasses.replace(
         corpus,
@@ -166,7 +172,7 @@ def _extended(
         documents=_joined(corpus.documents, added.documents[1:] + len(corpus)),
         tags=_joined(corpus.tags, added.tags),
     )
-    return dataclasses.replace(prepared, corpus=whole, supervision=supervision), beliefs
+    return dataclasses.replace(prepared, corpus=whole, supervision=supervision), soft_labels
 
 
 def _joined(old: Array, new: Array) -> Array:

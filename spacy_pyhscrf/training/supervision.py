@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, ranges
-from ..corpus.marks import Mark
+from .._util.arrays import Bools, ranges
+from ..corpus.annotations import SpanAnnotation
 from ..corpus.text import Corpus
 from ..lattice.constraints import Constraints
 from ..lattice.edges import Edges
@@ -27,7 +27,7 @@ class Placed(NamedTuple):
     start: int
     end: int
     labels: frozenset[int]
-    mark: Mark
+    mark: SpanAnnotation
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,11 @@ class Supervision:
 
     @classmethod
     def build(
-        cls, corpus: Corpus, marks: Mapping[int, Sequence[Mark]], labels: Sequence[str], harden: bool
+        cls,
+        corpus: Corpus,
+        marks: Mapping[int, Sequence[SpanAnnotation]],
+        labels: Sequence[str],
+        harden: bool,
     ) -> "Supervision":
         """With `harden`, soft marks are obeyed too, wherever no person's mark says otherwise."""
         losses: Counter[str] = Counter()
@@ -92,7 +96,7 @@ class Supervision:
 
 
 def _place(
-    corpus: Corpus, marks: Mapping[int, Sequence[Mark]], labels: Sequence[str]
+    corpus: Corpus, marks: Mapping[int, Sequence[SpanAnnotation]], labels: Sequence[str]
 ) -> Iterator[tuple[Placed, bool]]:
     """Each mark on the words that it touches, and whether it fits. A word-by-word mark shrinks to fit."""
     numbers: dict[tuple[str, ...], frozenset[int]] = {}

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Doubles, ranges
+from .._util.arrays import Array, Doubles, ranges
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..lattice.lattice import Codes, Lattice, encode
-from .batches import Batch, EdgesBySentence
+from .batches import EdgesBySentence, Minibatch
 from .supervision import Supervision
 
 _UNFORESEEN = -12.0  # The score of an edge that a mark needs and the teacher did not propose.
 
 
-class Beliefs(NamedTuple):
+class SoftLabels(NamedTuple):
     """Entity edges of the training text, which may overlap, and the probability that each is true."""
 
     edges: Edges
@@ -46,28 +46,30 @@ class Targets:
     Without a teacher the model's own scores do: that is marginal likelihood over partial labels.
     """
 
-    def __init__(self, corpus: Corpus, supervision: Supervision, beliefs: Beliefs | None) -> None:
+    def __init__(self, corpus: Corpus, supervision: Supervision, soft_labels: SoftLabels | None) -> None:
         self.constraints = supervision.constraints
         self.needed = EdgesBySentence(corpus, supervision.needed)
         self.excluded = EdgesBySentence(corpus, supervision.excluded)
-        self.beliefs = beliefs and EdgesBySentence(corpus, beliefs.edges, beliefs.scores(len(corpus)))
+        self.soft_labels = soft_labels and EdgesBySentence(
+            corpus, soft_labels.edges, soft_labels.scores(len(corpus))
+        )
 
-    def codes(self, batch: Batch) -> list[Codes]:
+    def codes(self, batch: Minibatch) -> list[Codes]:
         """The edges that the batch's lattice must have."""
-        return [encode(edges.within(batch)[0]) for edges in (self.needed, self.beliefs) if edges]
+        return [encode(edges.within(batch)[0]) for edges in (self.needed, self.soft_labels) if edges]
 
-    def mask(self, batch: Batch, lattice: Lattice) -> Doubles:
+    def mask(self, batch: Minibatch, lattice: Lattice) -> Doubles:
         mask = self.constraints.take(batch.words).mask(lattice)
         if self.excluded.edges.size:
             at = lattice.locate(self.excluded.within(batch)[0])
             mask[at[at >= 0]] = -np.inf
         return mask
 
-    def taught(self, batch: Batch, lattice: Lattice) -> Doubles:
+    def taught(self, batch: Minibatch, lattice: Lattice) -> Doubles:
         """[E] the teacher's scores, masked."""
-        assert self.beliefs is not None
+        assert self.soft_labels is not None
         scores = np.where(lattice.label == 0, 0, -np.inf)
         scores[lattice.locate(self.needed.within(batch)[0])] = _UNFORESEEN
-        edges, values = self.beliefs.within(batch)
+        edges, values = self.soft_labels.within(batch)
         scores[lattice.locate(edges)] = values
         return scores + self.mask(batch, lattice)

@@ -4,31 +4,35 @@ import re
 
 import numpy as np
 
-from ..arrays import ranges
+from .._util.arrays import ranges
 from ..corpus.terms import TermIndex
 from ..corpus.text import Corpus
-from ..evidence.scorer import Examples, score_seeds
-from ..evidence.statistics import Statistics
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..settings import MAX_CHUNK_WORDS
+from ..teachers.seed_scorer import Examples, score_seeds
+from ..word_statistics.statistics import Statistics
 from .data import Progress
-from .preparation import Prepared
+from .preparation import PreparedData
 from .supervision import Supervision
-from .targets import Beliefs
+from .targets import SoftLabels
 
 _MOST_ABSENT = 20_000
 _FEW_TERMS = 4  # A class's name helps beside one or two terms, and not beside ten.
 _NAME_JOINT = re.compile(r"_|(?<=[a-z])(?=[A-Z])")
 
 
-def believe(prepared: Prepared, statistics: Statistics, threads: int, progress: Progress) -> Beliefs:
+def pseudo_label(
+    prepared: PreparedData, statistics: Statistics, threads: int, progress: Progress
+) -> SoftLabels:
     corpus, n_labels = prepared.corpus, len(prepared.labels)
     examples = examples_of(prepared)
-    return Beliefs(*score_seeds(corpus, statistics, examples, n_labels, threads=threads, progress=progress))
+    return SoftLabels(
+        *score_seeds(corpus, statistics, examples, n_labels, threads=threads, progress=progress)
+    )
 
 
-def examples_of(prepared: Prepared) -> Examples:
+def examples_of(prepared: PreparedData) -> Examples:
     """Everything that the user has named, wherever it occurs: terms, soft marks and annotated entities."""
     corpus, gazetteer, supervision = prepared.corpus, prepared.gazetteer, prepared.supervision
     matches = gazetteer.index.find(corpus)
@@ -55,7 +59,7 @@ def examples_of(prepared: Prepared) -> Examples:
     return Examples(shown, first >= trusted.size, terms + _class_names(prepared, shown))
 
 
-def _class_names(prepared: Prepared, shown: Edges) -> list[tuple[str, int]]:
+def _class_names(prepared: PreparedData, shown: Edges) -> list[tuple[str, int]]:
     """The name of a class with few terms speaks for its words, as a term that does not occur would."""
     n_terms = np.bincount(prepared.gazetteer.labels, minlength=len(prepared.labels))
     return [

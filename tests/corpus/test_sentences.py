@@ -3,7 +3,7 @@ import textwrap
 import pytest
 import spacy
 
-from spacy_pyhscrf.documents import corpus_of
+from spacy_pyhscrf.pipeline.documents import corpus_of
 
 nlp = spacy.blank("en")
 

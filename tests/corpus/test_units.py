@@ -11,8 +11,8 @@ from spacy.tokens import Doc
 
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.corpus.units import Units
-from spacy_pyhscrf.documents import corpus_of
 from spacy_pyhscrf.errors import ModelError
+from spacy_pyhscrf.pipeline.documents import corpus_of
 
 nlp = spacy.blank("en")
 

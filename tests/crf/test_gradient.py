@@ -5,17 +5,17 @@ import dataclasses
 import numpy as np
 import pytest
 
-from spacy_pyhscrf.crf.design import Design, Lexicon
+from spacy_pyhscrf.crf.feature_index import FeatureIndex, Lexicon
 from spacy_pyhscrf.crf.learner import Learner
 from spacy_pyhscrf.crf.optimisers import Adagrad, Perceptron, Sgd
 from spacy_pyhscrf.lattice.edges import Edges
-from spacy_pyhscrf.model.methods import Methods
+from spacy_pyhscrf.model.auxiliary import AuxiliaryModels
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.training import Summary, TrainingData, fitting
 from spacy_pyhscrf.training.alternation import GENERATIVE_STEP, Alternation, Chain
 from spacy_pyhscrf.training.batches import batches
 from spacy_pyhscrf.training.preparation import prepare
-from spacy_pyhscrf.training.targets import Beliefs
+from spacy_pyhscrf.training.targets import SoftLabels
 from tests.oracle import log_weight, posterior
 from tests.training.common import corpus_from, mark
 
@@ -41,34 +41,39 @@ def test_gradient_equals_finite_differences(features, taught):
     settings = Settings(features=features, beam=None, max_length=3, word_dropout=0, feature_dropout=0)
     data = TrainingData(corpus_from(SENTENCES), marks, seeds={"FOOD": ["olive oil"]})
     prepared = prepare(data, settings, Summary(), rng)
-    corpus, beliefs = prepared.corpus, Beliefs(Edges.of([1, 6, 7], [3, 7, 9], [1, 2, 1]), np.full(3, 0.6))
-    course = fitting._course(prepared, beliefs if taught else None, Methods(), settings)
-    course = dataclasses.replace(course, entity_share=None)
+    corpus, soft_labels = (
+        prepared.corpus,
+        SoftLabels(Edges.of([1, 6, 7], [3, 7, 9], [1, 2, 1]), np.full(3, 0.6)),
+    )
+    training_set = fitting._training_set(
+        prepared, soft_labels if taught else None, AuxiliaryModels(), settings
+    )
+    training_set = dataclasses.replace(training_set, entity_share=None)
     lexicon = Lexicon.empty(corpus)._replace(
-        vectors=np.array([[0.5, -1]], np.float32), traits=np.array([[5]], np.uint64)
+        vectors=np.array([[0.5, -1]], np.float32), word_features=np.array([[5]], np.uint64)
     )
-    readings = rng.normal(size=(len(corpus), 2)).astype(np.float32)
-    design = Design.build(corpus, lexicon, readings, rich, 1).with_chunks(
-        *fitting._all_chunks(corpus, course), 1
+    dense = rng.normal(size=(len(corpus), 2)).astype(np.float32)
+    feature_index = FeatureIndex.build(corpus, lexicon, dense, rich, 1).with_chunks(
+        *fitting._all_chunks(corpus, training_set), 1
     )
-    learner = Learner(design, 3, Methods().first_weights, settings, rng)
+    learner = Learner(feature_index, 3, AuxiliaryModels().first_weights, settings, rng)
     for optimiser in learner.optimisers.values():
         optimiser.weights[:] = rng.normal(0, 0.1, optimiser.weights.shape)
     chain = Unchanging(*fitting._start_chain(prepared, settings, True, rng))
-    alternation = Alternation(course, learner)
+    alternation = Alternation(training_set, learner)
     (batch,) = batches(corpus, np.arange(3), 100, 1, rng)
 
     def objective():
-        reading, lattice, _, _, crf = alternation._score(batch, dropout=False)
-        model = chain.sampler.model.join(crf, lattice, reading.page.words, learner.weights.generative.item())
+        forward, lattice, _, _, crf = alternation._score(batch, dropout=False)
+        model = chain.sampler.model.join(crf, lattice, forward.batch.words, learner.weights.generative.item())
         total = 0
-        for s, weight in enumerate(course.weights[batch.numbers]):
+        for s, weight in enumerate(training_set.weights[batch.numbers]):
             if taught:
-                teacher = crf.of_edges(course.targets.taught(batch, lattice), 3)
+                teacher = crf.of_edges(training_set.targets.taught(batch, lattice), 3)
                 paths = posterior(lattice, teacher, s)[0].items()
                 total += weight * sum(p * log_weight(lattice, model, path) for path, p in paths)
             else:
-                allowed = model._replace(scores=model.scores + course.targets.mask(batch, lattice))
+                allowed = model._replace(scores=model.scores + training_set.targets.mask(batch, lattice))
                 total += weight * posterior(lattice, allowed, s)[1]
             total -= weight * posterior(lattice, model, s)[1]
         return total
@@ -83,7 +88,7 @@ def test_gradient_equals_finite_differences(features, taught):
             ends.append(objective())
         optimiser.weights[:] = start
         assert slope == pytest.approx((ends[0] - ends[1]) / 2e-3, rel=0.01, abs=0.005), name
-        assert slope or (name == "cues" and not rich)
+        assert slope or (name == "span_features" and not rich)
 
 
 @pytest.mark.parametrize("kind", [Adagrad, Sgd])

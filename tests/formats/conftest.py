@@ -1,7 +1,7 @@
 import pytest
 import spacy
 
-from spacy_pyhscrf.formats import marks_of, read_annotations, read_texts
+from spacy_pyhscrf.formats import annotations_of, read_annotations, read_texts
 
 
 @pytest.fixture(scope="session")
@@ -41,6 +41,6 @@ def annotations(nlp, save):
 
     def annotations(content, name="input", **options):
         records = read_annotations(save(content, name), nlp, **options)
-        return [spelled(record.doc.text, mark) for record in records for mark in marks_of(record.doc)]
+        return [spelled(record.doc.text, mark) for record in records for mark in annotations_of(record.doc)]
 
     return annotations

@@ -4,7 +4,7 @@ import pytest
 from spacy.tokens import DocBin
 
 from spacy_pyhscrf.errors import FileError, PyhscrfWarning
-from spacy_pyhscrf.formats import is_pretokenized, marks_of, read_annotations
+from spacy_pyhscrf.formats import annotations_of, is_pretokenized, read_annotations
 
 EXPECTED = ["Fry=O", "olive oil=FOOD", "garlic=FOOD", "now=O"]
 WORDS = ["Fry", "olive", "oil", "garlic", "now"]
@@ -198,7 +198,7 @@ def test_brat(nlp, save, annotations):
     standoff = "T1\tFOOD 4 9;11 14\tolive oil\nA1\tHot T1\n#1\tAnnotatorNotes T1\tnice\n"
     assert annotations(standoff, "brat/a.ann") == ["Fry=O", "olive\r\noil=FOOD", "now=O"]
     records = list(read_annotations(save(standoff, "brat/a.ann").parent, nlp))
-    assert [len(marks_of(record.doc)) for record in records] == [3, 0]
+    assert [len(annotations_of(record.doc)) for record in records] == [3, 0]
     assert records[0].fields == {"id": "a"}
 
 

@@ -6,8 +6,8 @@ from spacy.tokens import DocBin
 from typer.testing import CliRunner
 
 from spacy_pyhscrf.cli import app
-from spacy_pyhscrf.corpus.marks import Mark
-from spacy_pyhscrf.formats import Record, marks_of, read_annotations, set_marks, write_records
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
+from spacy_pyhscrf.formats import Record, annotations_of, read_annotations, set_annotations, write_records
 
 
 def convert(*arguments, **options):
@@ -28,8 +28,8 @@ def test_unknown_stays_unknown_through_every_format(tmp_path):
 
 def test_seed_matches_edited_as_conll(nlp, tmp_path):
     doc = nlp("leek rice pan")
-    leek = Mark(0, 4, ("FOOD",), "seed", hard=False)
-    set_marks(doc, [leek, Mark(5, 9, ("FOOD",), "seed", hard=False)])
+    leek = SpanAnnotation(0, 4, ("FOOD",), "seed", hard=False)
+    set_annotations(doc, [leek, SpanAnnotation(5, 9, ("FOOD",), "seed", hard=False)])
     write_records([Record(doc)], tmp_path / "a.spacy")
     assert (
         convert(tmp_path / "a.spacy", "-", "--output-format", "conll").stdout
@@ -37,7 +37,7 @@ def test_seed_matches_edited_as_conll(nlp, tmp_path):
     )
     convert("-", tmp_path / "a.spacy", input="leek\tB-FOOD?\nrice\t?\npan\tB-TOOL\n")
     (record,) = read_annotations(tmp_path / "a.spacy", nlp)
-    assert marks_of(record.doc) == [leek, Mark(10, 13, ("TOOL",))]
+    assert annotations_of(record.doc) == [leek, SpanAnnotation(10, 13, ("TOOL",))]
 
 
 def test_recipe_labels_change_order():

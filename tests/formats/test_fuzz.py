@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from spacy.attrs import IDS
 from spacy.tokens import DocBin
 
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.errors import FileError
 from spacy_pyhscrf.formats import (
     INPUT_FORMATS,
@@ -21,7 +21,7 @@ from spacy_pyhscrf.formats import (
     read_rules,
     read_terms,
     read_texts,
-    set_marks,
+    set_annotations,
     write_records,
 )
 from spacy_pyhscrf.formats.term_files import TERM_FORMATS
@@ -124,7 +124,9 @@ def test_any_bytes(nlp, save, opening, data):
 )
 def test_damaged_docbins(nlp, save, key, at, byte):
     doc = nlp("Fry olive oil")
-    set_marks(doc, [Mark(4, 13, ("F",), hard=False), Mark(0, 3, ("F",), negated=True)])
+    set_annotations(
+        doc, [SpanAnnotation(4, 13, ("F",), hard=False), SpanAnnotation(0, 3, ("F",), negated=True)]
+    )
     message = srsly.msgpack_loads(zlib.decompress(DocBin(docs=[doc]).to_bytes()))
     part = bytearray(srsly.msgpack_dumps(message[key]))
     part[at % len(part)] = byte

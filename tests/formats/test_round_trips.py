@@ -8,18 +8,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from spacy.tokens import Doc, DocBin, SpanGroup
 
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.errors import FileError, PyhscrfWarning
 from spacy_pyhscrf.formats import (
     Record,
+    annotations_of,
     guard_cell,
     is_pretokenized,
-    marks_of,
     read_annotations,
     read_records,
     read_terms,
     read_texts,
-    set_marks,
+    set_annotations,
     unguard_cell,
     write_records,
     write_table,
@@ -58,17 +58,17 @@ def build(nlp, document):
         for chunk, known in sentence:
             words += chunk
             if known:
-                marks.append(Mark(at, at + len(" ".join(chunk)), **known))
+                marks.append(SpanAnnotation(at, at + len(" ".join(chunk)), **known))
             at += len(" ".join(chunk)) + 1
     doc = Doc(nlp.vocab, words, sent_starts=[i in starts for i in range(len(words))])
-    set_marks(doc, marks)
+    set_annotations(doc, marks)
     return doc
 
 
 def meaning(doc):
     """What is known of each character but spaces, and where each exact entity starts."""
     known = [[] for _ in doc.text]
-    for mark in marks_of(doc):
+    for mark in annotations_of(doc):
         is_run = not mark.exact or mark.labels == ("O",)
         for i in range(mark.start, mark.end):
             known[i].append((mark.labels, mark.hard, mark.negated, None if is_run else i == mark.start))
@@ -83,8 +83,10 @@ def sentences(doc):
 def test_marks_survive_a_default_docbin(nlp, corpus):
     doc = build(nlp, corpus[0])
     (again,) = DocBin().from_bytes(DocBin(docs=[doc]).to_bytes()).get_docs(nlp.vocab)
-    assert marks_of(again) == marks_of(doc)
-    assert len(marks_of(doc)) == sum(known is not None for sentence in corpus[0] for _, known in sentence)
+    assert annotations_of(again) == annotations_of(doc)
+    assert len(annotations_of(doc)) == sum(
+        known is not None for sentence in corpus[0] for _, known in sentence
+    )
 
 
 @pytest.mark.parametrize("format", ["conll", "kytea", "kytea-bio", "kytea-partial"])
@@ -113,7 +115,7 @@ def test_offsets_and_fields(nlp, save, name, corpus, fields):
 @given(corpus=corpora(ENTITY | OUTSIDE))
 def test_hand_over(nlp, save, format, corpus):
     def entities(doc):
-        return doc.text, [(m.start, m.end, m.labels) for m in marks_of(doc) if m.labels != ("O",)]
+        return doc.text, [(m.start, m.end, m.labels) for m in annotations_of(doc) if m.labels != ("O",)]
 
     docs, path = [build(nlp, document) for document in corpus], save("")
     write_records(map(Record, docs), path, format=format)
@@ -174,7 +176,7 @@ def test_a_taggers_spans_are_written_with_scores_that_survive_conversion(nlp, tm
 
 def test_prodigy_tokens_are_cut_to_fit_the_spans(nlp, tmp_path):
     doc = nlp("Fry garlic")
-    set_marks(doc, [Mark(4, 7, ("FISH",))])
+    set_annotations(doc, [SpanAnnotation(4, 7, ("FISH",))])
     write_records([Record(doc)], tmp_path / "a", format="prodigy")
     task = json.loads((tmp_path / "a").read_text())
     assert [(token["text"], token["ws"]) for token in task["tokens"]] == [
@@ -196,7 +198,10 @@ def test_label_studio_gets_predictions(nlp, tmp_path):
 
 def test_words_are_cut_at_marks_and_losses_are_counted(nlp, tmp_path):
     doc = nlp("Fry garlic oil")
-    set_marks(doc, [Mark(4, 7, ("A B",)), Mark(7, 14, ("OIL",)), Mark(11, 14, ("FAT",))])
+    set_annotations(
+        doc,
+        [SpanAnnotation(4, 7, ("A B",)), SpanAnnotation(7, 14, ("OIL",)), SpanAnnotation(11, 14, ("FAT",))],
+    )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PyhscrfWarning)
         write_records([Record(doc, {"id": 1})], tmp_path / "a.conll")

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from spacy_pyhscrf.formats import marks_of, read_annotations, read_terms
+from spacy_pyhscrf.formats import annotations_of, read_annotations, read_terms
 
 
 def begun(text):
@@ -52,7 +52,9 @@ FILES = {
 @pytest.mark.parametrize("name", FILES)
 def test_entities_of_each_class(nlp, shared, name):
     path, (total, labels_in) = shared / "formats" / name, FILES[name]
-    found = Counter(mark.labels[0] for record in read_annotations(path, nlp) for mark in marks_of(record.doc))
+    found = Counter(
+        mark.labels[0] for record in read_annotations(path, nlp) for mark in annotations_of(record.doc)
+    )
     del found["O"]
     assert found == Counter(labels_in(path.read_text()))
     assert found.total() == total

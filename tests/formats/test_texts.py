@@ -10,7 +10,7 @@ import pytest
 from spacy.tokens import DocBin
 
 from spacy_pyhscrf.errors import FileError, PyhscrfError
-from spacy_pyhscrf.formats import is_pretokenized, limits, marks_of, read_texts, text_passages
+from spacy_pyhscrf.formats import annotations_of, is_pretokenized, limits, read_texts, text_passages
 
 LINES = ["Fry the garlic, gently.", 'Add the "good" oil; stir.']
 PARAGRAPHS = [
@@ -116,7 +116,7 @@ def test_annotated_files_give_their_text_alone(nlp, save):
     doc.ents = [doc.char_span(4, 10, "FOOD")]
     for content in (DocBin(docs=[doc]).to_bytes(), "Fry\tO\ngarlic\tB-FOOD\n"):
         (record,) = read_texts(save(content), nlp)
-        assert (record.doc.text, marks_of(record.doc)) == ("Fry garlic", [])
+        assert (record.doc.text, annotations_of(record.doc)) == ("Fry garlic", [])
 
 
 def test_kytea_with_parts_of_speech_is_text(texts):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.training import TrainingData, train
@@ -23,7 +23,7 @@ class Writing:
         marks, start = [], 0
         for name, label, word in ENTITY.findall(document):
             if word != "/":
-                marks.append(Mark(start, start + len(name or word), (label or "O",)))
+                marks.append(SpanAnnotation(start, start + len(name or word), (label or "O",)))
                 start += len(name or word) + 1
         return marks
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_pyhscrf.corpus.text import Corpus
-from spacy_pyhscrf.evidence.mentions import ABBREVIATED, SAME, SHORTENED, Documents
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.model.agreement import agreed
+from spacy_pyhscrf.span_features.mentions import ABBREVIATED, SAME, SHORTENED, Documents
 
 SENTENCES = st.lists(st.lists(st.sampled_from(["ab", "cd", "ef"]), min_size=1, max_size=6), max_size=3)
 

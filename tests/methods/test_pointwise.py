@@ -7,15 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import log_softmax, logsumexp
 
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.crf.optimisers import Adagrad
 from spacy_pyhscrf.errors import PyhscrfError
-from spacy_pyhscrf.evidence.pointwise import Regression, context_keys, possible_tags
-from spacy_pyhscrf.model.methods import Methods
+from spacy_pyhscrf.model.auxiliary import AuxiliaryModels
 from spacy_pyhscrf.settings import Settings
+from spacy_pyhscrf.span_features.pointwise import Regression, context_keys, possible_tags
 from spacy_pyhscrf.training import Summary
-from spacy_pyhscrf.training.methods import folds, with_pointwise
+from spacy_pyhscrf.training.auxiliary import folds, with_pointwise
 from spacy_pyhscrf.training.preparation import prepare
 from spacy_pyhscrf.training.supervision import Supervision
 
@@ -40,11 +40,11 @@ def test_two_words_share_a_context_feature_when_the_papers_template_reads_the_sa
 
 def test_each_kind_of_mark_leaves_the_right_tags_open(writing):
     marks = [
-        Mark(0, 3, ("X",)),
-        Mark(4, 5, ("O",)),
-        Mark(6, 7, ("X", "Y")),
-        Mark(8, 9, ("Y",), exact=False),
-        Mark(10, 11, ("X",), exact=False, negated=True),
+        SpanAnnotation(0, 3, ("X",)),
+        SpanAnnotation(4, 5, ("O",)),
+        SpanAnnotation(6, 7, ("X", "Y")),
+        SpanAnnotation(8, 9, ("Y",), exact=False),
+        SpanAnnotation(10, 11, ("X",), exact=False, negated=True),
     ]
     supervision = Supervision.build(writing.corpus("a b c d e f g"), {0: marks}, ("O", "X", "Y"), False)
     names = np.array(["O", "BX", "IX", "BY", "IY"])
@@ -58,12 +58,14 @@ def test_the_gradient_is_that_of_the_annotated_words_likelihood(writing):
     possible[np.arange(len(corpus)), rng.integers(3, size=len(corpus))] = possible[2] = True
     regression = Regression(corpus, possible, 1)
     words, shape = regression.annotated, (len(regression.index.keys), 3)
-    design = np.zeros((len(words), shape[0] + 1))
+    feature_index = np.zeros((len(words), shape[0] + 1))
     for first, rows, values in regression.features.bags(words):
-        np.add.at(design, (np.arange(len(words)).repeat(np.diff(first)), rows), values)
+        np.add.at(feature_index, (np.arange(len(words)).repeat(np.diff(first)), rows), values)
 
     def likelihood(weights):
-        return logsumexp(log_softmax(design[:, :-1] @ weights, axis=1), axis=1, b=possible[words]).sum()
+        return logsumexp(
+            log_softmax(feature_index[:, :-1] @ weights, axis=1), axis=1, b=possible[words]
+        ).sum()
 
     weights, direction = rng.normal(0, 0.3, shape), rng.normal(size=shape)
     optimiser = Adagrad(weights.astype(np.float32), 0)
@@ -109,7 +111,7 @@ def test_the_lattice_decodes_confidences_as_enumeration_does(writing, models, se
     ]
     best = max(legal, key=lambda tags: table[range(size), tags].prod())
     for use, tags in (("search", best), ("classifier", table.argmax(axis=1).tolist())):
-        model = dataclasses.replace(models[use], methods=Methods(Fixed(table)))
+        model = dataclasses.replace(models[use], auxiliary=AuxiliaryModels(Fixed(table)))
         edges, _ = model.tag(writing.corpus("word " * size))
         assert list(zip(*edges, strict=True)) == entities_of(tags)
 
@@ -122,7 +124,7 @@ def test_every_use_learns_the_kitchen(writing, models, use):
 
 def test_a_single_marked_word_teaches_a_new_name(writing, recipes):
     data = writing.data(recipes, ["Wait for tofu and then look again ."] * 3)
-    marked = {len(recipes) + n: [Mark(9, 13, ("FOOD",))] for n in range(3)}
+    marked = {len(recipes) + n: [SpanAnnotation(9, 13, ("FOOD",))] for n in range(3)}
     for marks, expected in ((data.marks, []), (data.marks | marked, [("tofu", "FOOD")])):
         model, _ = writing.train(dataclasses.replace(data, marks=marks), pointwise="search")
         assert writing.tag(model, "Wait for tofu and then look again .") == expected
@@ -135,9 +137,9 @@ def test_the_crf_is_given_confidences_of_words_that_the_classifier_has_not_seen(
     data = writing.data([f"[{word}|X]" if on else word for word, on in zip(words, is_entity, strict=True)])
     settings = Settings.create(pointwise="stacked", seed_scorer=False)
     prepared = prepare(data, settings, Summary(), rng)
-    methods, readings = with_pointwise(Methods(), prepared, settings, rng, lambda *_: None)
-    assert (methods.pointwise.confidences(prepared.corpus).argmax(axis=1) == is_entity).mean() > 0.9
-    assert (readings.argmax(axis=1) == is_entity).mean() < 0.62
+    auxiliary, dense = with_pointwise(AuxiliaryModels(), prepared, settings, rng, lambda *_: None)
+    assert (auxiliary.pointwise.confidences(prepared.corpus).argmax(axis=1) == is_entity).mean() > 0.9
+    assert (dense.argmax(axis=1) == is_entity).mean() < 0.62
 
 
 def test_folds_keep_documents_together_and_leave_out_unannotated_sentences(writing):

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.errors import PyhscrfError
-from spacy_pyhscrf.evidence.rules import PLACES, Rules
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.lattice.lattice import Lattice, encode
+from spacy_pyhscrf.span_features.rules import PLACES, Rules
 
 LABELS = "O", "X", "Y"
 WORDS = st.sampled_from(["pp", "qq", "rr"])
@@ -35,8 +35,12 @@ def test_an_edge_has_the_cues_of_the_rules_that_fit_it(sentences, rules):
                     if any(seen[: len(term.split())] == term.split()[::step] for term in terms):
                         expected.append((*edges[-1], PLACES.index(place) + 4 * against))
     lattice = Lattice.build(corpus.sentences, encode(Edges.of(*np.array(edges).T)))
-    cues = Rules.build(LABELS, rules).cues_in(corpus)(np.arange(len(corpus), dtype=np.int32), lattice)
-    assert sorted(zip(*lattice.edges.take(cues.edge), cues.feature, strict=True)) == sorted(expected)
+    span_features = Rules.build(LABELS, rules).features_in(corpus)(
+        np.arange(len(corpus), dtype=np.int32), lattice
+    )
+    assert sorted(zip(*lattice.edges.take(span_features.edge), span_features.feature, strict=True)) == sorted(
+        expected
+    )
 
 
 def test_a_rule_holds_even_if_the_training_text_never_shows_it(writing, recipes):

@@ -4,16 +4,16 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from spacy_pyhscrf.corpus.marks import Mark
-from spacy_pyhscrf.evidence.rules import Rules
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.lattice.edges import Edges
-from spacy_pyhscrf.model.methods import Methods
+from spacy_pyhscrf.model.auxiliary import AuxiliaryModels
 from spacy_pyhscrf.settings import Settings
+from spacy_pyhscrf.span_features.rules import Rules
 from spacy_pyhscrf.training import Summary, train
-from spacy_pyhscrf.training.extraction import UNKNOWN, Reading, extract
+from spacy_pyhscrf.training.extraction import UNKNOWN, Predictions, extract
 from spacy_pyhscrf.training.preparation import prepare
 from spacy_pyhscrf.training.self_training import Names, self_train
-from spacy_pyhscrf.training.targets import Beliefs
+from spacy_pyhscrf.training.targets import SoftLabels
 
 LABELS = "O", "ORG", "PER"
 RULES = {"ORG": {"suffix": ["Inc.", "& Co."]}, "PER": {"before": ["CEO"]}}
@@ -25,7 +25,7 @@ class Scripted:
     settings = Settings.create(self_training=1)
 
     def __init__(self, script, rules=None):
-        self.script, self.methods = script, Methods(rules=rules and Rules.build(LABELS, rules))
+        self.script, self.auxiliary = script, AuxiliaryModels(rules=rules and Rules.build(LABELS, rules))
 
     def candidates(self, corpus, minimum=0.01):
         words, found = corpus.strings(0, len(corpus)), []
@@ -48,8 +48,8 @@ def extracted(writing):
     def extracted(documents, script, rules=None, novel=()):
         corpus = writing.corpus(*documents)
         plain = ~np.isin(corpus.strings(0, len(corpus)), novel)
-        reading, free = Reading(Scripted(script, rules), corpus), np.ones(len(corpus), np.bool_)
-        return [written(corpus, one) for one in extract(reading, free, plain, np.random.default_rng(0))]
+        predictions, free = Predictions(Scripted(script, rules), corpus), np.ones(len(corpus), np.bool_)
+        return [written(corpus, one) for one in extract(predictions, free, plain, np.random.default_rng(0))]
 
     return extracted
 
@@ -137,9 +137,9 @@ def test_a_repeated_name_is_varied_within_its_class(writing):
     ("mark", "added"),
     [
         (None, ["Acme", "fell"]),
-        (Mark(10, 14, ("O",)), []),
-        (Mark(10, 14, ("PER",)), []),
-        (Mark(10, 14, ("ORG",), negated=True), []),
+        (SpanAnnotation(10, 14, ("O",)), []),
+        (SpanAnnotation(10, 14, ("PER",)), []),
+        (SpanAnnotation(10, 14, ("ORG",), negated=True), []),
     ],
 )
 def test_examples_are_added_as_annotation_but_never_against_a_persons(writing, mark, added):
@@ -147,7 +147,7 @@ def test_examples_are_added_as_annotation_but_never_against_a_persons(writing, m
     prepared = prepared_for(dataclasses.replace(data, marks=data.marks | ({1: [mark]} if mark else {})))
     lessons, summary = [], Summary()
 
-    def learn(lesson, beliefs):
+    def learn(lesson, soft_labels):
         lessons.append(lesson)
         return Scripted({"<Acme> rose": ("ORG", 0.99)})
 
@@ -165,12 +165,12 @@ def test_a_teachers_beliefs_are_corrected_and_cover_the_added_sentences(writing)
     prepared = prepared_for(writing.data(["[Globex|ORG] hired [Bo|PER]"], ["Acme rose / Acme fell on Cy"]))
     taught = []
 
-    def learn(lesson, beliefs):
-        taught.append(dict(zip(zip(*beliefs.edges, strict=True), beliefs.probabilities, strict=True)))
+    def learn(lesson, soft_labels):
+        taught.append(dict(zip(zip(*soft_labels.edges, strict=True), soft_labels.probabilities, strict=True)))
         return Scripted({"<Acme> rose": ("ORG", 0.99), "<Cy>": ("PER", 0.5)})
 
-    beliefs = Beliefs(Edges.of([5, 8], [7, 9], [2, 2]), np.array([0.3, 0.4]))
-    list(self_train(learn, prepared, beliefs, Summary(), np.random.default_rng(0)))
+    soft_labels = SoftLabels(Edges.of([5, 8], [7, 9], [2, 2]), np.array([0.3, 0.4]))
+    list(self_train(learn, prepared, soft_labels, Summary(), np.random.default_rng(0)))
     assert taught[-1] == {(5, 6, 1): 1, (8, 9, 2): 0.4, (12, 13, 2): 0.5}
 
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_pyhscrf.corpus.text import Corpus
-from spacy_pyhscrf.evidence.similarity import MEASURES, Similarity
-from spacy_pyhscrf.evidence.similarity_index import Searcher, SetIndex, Sets
 from spacy_pyhscrf.lattice.edges import Edges
+from spacy_pyhscrf.span_features.similarity import MEASURES, Similarity
+from spacy_pyhscrf.span_features.similarity_index import Searcher, SetIndex, Sets
 
 
 def jaccard(one, other):
@@ -105,11 +105,11 @@ def test_likeness_to_an_entry_decides_the_class_of_a_new_name(writing):
 
 def test_there_is_a_warning_without_a_dictionary(writing, recipes):
     model, summary = writing.train(writing.data(recipes), dictionary_similarity=True, epochs=1)
-    assert model.methods.similarity is None
+    assert model.auxiliary.similarity is None
     assert any("without a dictionary" in warning for warning in summary.warnings)
 
 
 def test_it_is_on_by_default_with_a_dictionary_and_enough_annotation(writing, recipes):
     for count, expected in ((20, False), (150, True)):
         model, _ = writing.train(writing.data(recipes[:count], dictionary={"FOOD": ["rice"]}), epochs=1)
-        assert (model.methods.similarity is not None) == expected
+        assert (model.auxiliary.similarity is not None) == expected

@@ -85,4 +85,4 @@ print(*sys.modules)
     done = subprocess.run([sys.executable, "-c", script], input=stored, capture_output=True, check=True)
     assert b"spacy_pyhscrf.model.frozen" in done.stdout
     for name in ("pointwise", "similarity", "rules", "mentions"):
-        assert f"spacy_pyhscrf.evidence.{name}".encode() not in done.stdout
+        assert f"spacy_pyhscrf.span_features.{name}".encode() not in done.stdout

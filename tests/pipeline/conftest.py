@@ -12,7 +12,7 @@ from spacy.tokens import Doc, Span
 from typer.testing import CliRunner
 
 from spacy_pyhscrf.cli import app
-from spacy_pyhscrf.pipelines import Sources, save_pipeline, train_pipeline
+from spacy_pyhscrf.pipeline.pipelines import Sources, save_pipeline, train_pipeline
 
 
 @pytest.fixture(autouse=True)

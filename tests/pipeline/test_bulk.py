@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from spacy_pyhscrf import batches
+from spacy_pyhscrf._util import batching as batches
 from spacy_pyhscrf.bulk import Job
 from spacy_pyhscrf.bulk.job import Counts
 from spacy_pyhscrf.bulk.workers import run_all

@@ -6,9 +6,9 @@ from spacy.scorer import get_ner_prf
 from spacy.tokens import Doc, Span
 from spacy.training import Example
 
-from spacy_pyhscrf.corpus.marks import Mark
-from spacy_pyhscrf.evaluation import Tally, evaluate, offsets_of_spans, score_examples
-from spacy_pyhscrf.formats.marks import set_marks
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
+from spacy_pyhscrf.formats.doc_annotations import set_annotations
+from spacy_pyhscrf.pipeline.evaluation import Tally, evaluate, offsets_of_spans, score_examples
 
 NLP = spacy.blank("en")
 TEXT = "Fry olive oil in pans"  # 0-3, 4-9, 10-13, 14-16, 17-21
@@ -16,7 +16,7 @@ TEXT = "Fry olive oil in pans"  # 0-3, 4-9, 10-13, 14-16, 17-21
 
 def tally(marks, predicted):
     gold, counts = NLP(TEXT), Tally()
-    set_marks(gold, marks)
+    set_annotations(gold, marks)
     counts.add(gold, predicted)
     return counts
 
@@ -56,20 +56,20 @@ def test_full_annotation_scores_as_in_spacy(pairs):
 @pytest.mark.parametrize(
     ("mark", "verdict", "missed"),
     [
-        (Mark(4, 13, ("FOOD",)), "right", 0),
-        (Mark(4, 13, ("TOOL", "FOOD")), "right", 0),
-        (Mark(4, 13, ("TOOL",)), "wrong", 1),
-        (Mark(10, 13, ("FOOD",)), "wrong", 1),  # spaCy would ignore it: it touches an unknown word.
-        (Mark(4, 12, ("FOOD",)), "wrong", 1),
-        (Mark(10, 16, ("O",)), "wrong", 0),
-        (Mark(4, 13, ("FOOD",), negated=True), "wrong", 0),
-        (Mark(4, 9, ("FOOD",), negated=True), "unjudged", 0),
-        (Mark(4, 9, ("FOOD",), negated=True, exact=False), "wrong", 0),
-        (Mark(4, 9, ("FOOD",), exact=False), "unjudged", 0),
-        (Mark(4, 9, ("TOOL",), exact=False), "wrong", 0),
-        (Mark(4, 13, ("FOOD", "O")), "unjudged", 0),
-        (Mark(4, 13, ("FOOD",), "seed", hard=False), "unjudged", 0),
-        (Mark(17, 21, ("TOOL",)), "unjudged", 1),
+        (SpanAnnotation(4, 13, ("FOOD",)), "right", 0),
+        (SpanAnnotation(4, 13, ("TOOL", "FOOD")), "right", 0),
+        (SpanAnnotation(4, 13, ("TOOL",)), "wrong", 1),
+        (SpanAnnotation(10, 13, ("FOOD",)), "wrong", 1),  # spaCy would ignore it: it touches an unknown word.
+        (SpanAnnotation(4, 12, ("FOOD",)), "wrong", 1),
+        (SpanAnnotation(10, 16, ("O",)), "wrong", 0),
+        (SpanAnnotation(4, 13, ("FOOD",), negated=True), "wrong", 0),
+        (SpanAnnotation(4, 9, ("FOOD",), negated=True), "unjudged", 0),
+        (SpanAnnotation(4, 9, ("FOOD",), negated=True, exact=False), "wrong", 0),
+        (SpanAnnotation(4, 9, ("FOOD",), exact=False), "unjudged", 0),
+        (SpanAnnotation(4, 9, ("TOOL",), exact=False), "wrong", 0),
+        (SpanAnnotation(4, 13, ("FOOD", "O")), "unjudged", 0),
+        (SpanAnnotation(4, 13, ("FOOD",), "seed", hard=False), "unjudged", 0),
+        (SpanAnnotation(17, 21, ("TOOL",)), "unjudged", 1),
     ],
 )
 def test_partial_gold_judges_only_what_it_can(mark, verdict, missed):
@@ -80,7 +80,9 @@ def test_partial_gold_judges_only_what_it_can(mark, verdict, missed):
 
 
 def test_bio_accuracy_counts_known_words_only():
-    scores = tally([Mark(0, 3, ("O",)), Mark(4, 13, ("FOOD",))], [(4, 9, "FOOD"), (17, 21, "TOOL")]).scores()
+    scores = tally(
+        [SpanAnnotation(0, 3, ("O",)), SpanAnnotation(4, 13, ("FOOD",))], [(4, 9, "FOOD"), (17, 21, "TOOL")]
+    ).scores()
     assert (scores["bio_accuracy"], scores["unknown_words"], scores["words"]) == (2 / 3, 2, 5)
 
 

@@ -11,9 +11,9 @@ from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 
 from spacy_pyhscrf import batches, training
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.errors import PyhscrfError, PyhscrfWarning
-from spacy_pyhscrf.formats import set_marks
+from spacy_pyhscrf.formats import set_annotations
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_pyhscrf.errors.PyhscrfWarning")
 
@@ -150,19 +150,21 @@ def test_token_patterns_become_soft_marks(data_of, monkeypatch):
     code = [{"LOWER": "error"}, {"IS_DIGIT": True, "OP": "+"}]
     with pytest.warns(PyhscrfWarning, match="1 of the token patterns never match.*LIKE_URL"):
         data = data_of(["All is well", "Error 4 04 again"], {"CODE": [code, [{"LIKE_URL": True}]]})
-    assert data.marks == {1: [Mark(0, 10, ("CODE",), "pattern", hard=False)]}
+    assert data.marks == {1: [SpanAnnotation(0, 10, ("CODE",), "pattern", hard=False)]}
 
 
 def test_partial_annotations_say_nothing_of_unmarked_words(blank, data_of):
     doc = blank("Fry the garlic")
     doc.ents = [doc.char_span(8, 14, "FOOD")]
-    assert data_of(["Stir"], annotations=[doc]).marks == {1: [Mark(0, 7, ("O",)), Mark(8, 14, ("FOOD",))]}
-    assert data_of(annotations=[doc], partial=True).marks == {0: [Mark(8, 14, ("FOOD",))]}
+    assert data_of(["Stir"], annotations=[doc]).marks == {
+        1: [SpanAnnotation(0, 7, ("O",)), SpanAnnotation(8, 14, ("FOOD",))]
+    }
+    assert data_of(annotations=[doc], partial=True).marks == {0: [SpanAnnotation(8, 14, ("FOOD",))]}
 
 
 def test_soft_marks_in_a_generated_file_stay_soft(blank, data_of, tmp_path):
-    doc, marks = blank("Fry the garlic"), [Mark(8, 14, ("FOOD",), "seed", hard=False)]
-    set_marks(doc, marks)
+    doc, marks = blank("Fry the garlic"), [SpanAnnotation(8, 14, ("FOOD",), "seed", hard=False)]
+    set_annotations(doc, marks)
     DocBin(docs=[doc]).to_disk(tmp_path / "labels.spacy")
     assert data_of(annotations=tmp_path / "labels.spacy").marks == {0: marks}
 
@@ -206,7 +208,7 @@ def test_vectors_are_the_text_s_and_the_most_frequent_others(data_of, tmp_path, 
     for row, word in enumerate(["the", "of", "and", "garlic", "fry"]):
         source.vocab.set_vector(word, np.full(3, row, np.float32))
     source.to_disk(tmp_path / "source")
-    monkeypatch.setattr("spacy_pyhscrf.vectors._OTHER_WORDS", 2)
+    monkeypatch.setattr("spacy_pyhscrf.pipeline.vectors._OTHER_WORDS", 2)
     words, rows = data_of(["Fry garlic quickly"], vectors=tmp_path / "source").vectors
     assert dict(zip(words, rows[:, 0].tolist(), strict=True)) == {"Fry": 4, "garlic": 3, "the": 0, "of": 1}
 
@@ -231,7 +233,7 @@ def test_a_seed_and_an_annotation_inside_a_japanese_token(split_mode):
     pytest.importorskip("sudachipy")
     nlp = spacy.blank("ja", config={"nlp": {"tokenizer": {"split_mode": split_mode}}})
     doc = nlp("東京都に住む。")
-    set_marks(doc, [Mark(0, 2, ("PLACE",))])
+    set_annotations(doc, [SpanAnnotation(0, 2, ("PLACE",))])
     summary = nlp.add_pipe("pyhscrf").fit(
         ["東京都で働く。", "大阪で働く。"], {"PLACE": ["東京", "大阪"]}, annotations=[doc]
     )

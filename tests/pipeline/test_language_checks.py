@@ -1,7 +1,7 @@
 import pytest
 
 from spacy_pyhscrf.corpus.text import Corpus
-from spacy_pyhscrf.inputs import check_language
+from spacy_pyhscrf.pipeline.inputs import check_language
 
 RAW, SPACED = "玉ねぎをみじん切りにして炒める。", "玉ねぎ を 炒め る 。"
 

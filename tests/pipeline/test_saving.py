@@ -11,9 +11,9 @@ import zipfile
 import pytest
 import spacy
 
-from spacy_pyhscrf import pipelines
 from spacy_pyhscrf.errors import FileError
-from spacy_pyhscrf.pipelines import check_output, default_cache_dir, save_pipeline
+from spacy_pyhscrf.pipeline import pipelines
+from spacy_pyhscrf.pipeline.pipelines import check_output, default_cache_dir, save_pipeline
 from tests.digests import contents
 
 

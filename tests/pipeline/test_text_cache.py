@@ -8,10 +8,10 @@ import pytest
 import spacy
 from spacy.tokens import Doc
 
-from spacy_pyhscrf import text_files
 from spacy_pyhscrf.errors import FileError, PyhscrfWarning
-from spacy_pyhscrf.inputs import Reader
-from spacy_pyhscrf.text_files import TextFile
+from spacy_pyhscrf.pipeline import text_files
+from spacy_pyhscrf.pipeline.inputs import Reader
+from spacy_pyhscrf.pipeline.text_files import TextFile
 from spacy_pyhscrf.tokenizers import blank_pipeline
 from tests.digests import parts
 

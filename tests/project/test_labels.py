@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from scripts.corpora import Run
 from scripts.labels import Labels
 from spacy_pyhscrf.cli import app as pyhscrf
-from spacy_pyhscrf.formats.marks import marks_of
+from spacy_pyhscrf.formats.doc_annotations import annotations_of
 
 LABELS = Path("corpus/own/labels.spacy")
 LINES = ["Fry the  garlic in a wok.", "Add salt and garlic.", "Rest."]
@@ -48,7 +48,7 @@ def annotations():
     return [
         (doc.text[mark.start : mark.end], "not " * mark.negated + mark.labels[0])
         for doc in load(options["--annotations"])
-        for mark in marks_of(doc)
+        for mark in annotations_of(doc)
     ]
 
 

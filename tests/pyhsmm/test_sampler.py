@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_pyhscrf.arrays import offsets_of
-from spacy_pyhscrf.corpus.hashing import mix_all
+from spacy_pyhscrf._util.arrays import offsets_of
+from spacy_pyhscrf._util.hashing import mix_all
 from spacy_pyhscrf.lattice.inference import expect
 from spacy_pyhscrf.lattice.lattice import Potentials
 from spacy_pyhscrf.pyhsmm.customers import Segmentation

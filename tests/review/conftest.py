@@ -99,7 +99,7 @@ def open_lesson(tmp_path):
     """A lesson on a folder's text, with its first questions ready. Its answers go to `tmp_path`."""
     pytest.importorskip("flask")
     from spacy_pyhscrf.formats import read_texts
-    from spacy_pyhscrf.pipelines import default_cache_dir
+    from spacy_pyhscrf.pipeline.pipelines import default_cache_dir
     from spacy_pyhscrf.review.teach.lesson import Lesson
     from spacy_pyhscrf.review.teach.notebook import Notebook
     from spacy_pyhscrf.review.teach.trainer import Trainer

@@ -4,7 +4,7 @@ import pytest
 import spacy
 
 from spacy_pyhscrf.corpus.text import Corpus
-from spacy_pyhscrf.documents import corpus_of
+from spacy_pyhscrf.pipeline.documents import corpus_of
 from spacy_pyhscrf.review.explanation import explain
 
 SENTENCE = "Fry the shallots in a skillet for 12 minutes."

@@ -5,7 +5,7 @@ import pytest
 import spacy
 from spacy.tokens import Doc
 
-from spacy_pyhscrf.documents import corpus_of
+from spacy_pyhscrf.pipeline.documents import corpus_of
 from spacy_pyhscrf.review.changes import Change, Changes
 from spacy_pyhscrf.review.reading import Reading
 from spacy_pyhscrf.review.report.findings import OddSeed, check_seeds, confused_classes, profile_class

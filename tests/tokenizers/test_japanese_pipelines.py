@@ -7,10 +7,10 @@ import pytest
 import spacy
 from spacy.tokens import Doc
 
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.errors import PyhscrfWarning
-from spacy_pyhscrf.formats import set_marks
-from spacy_pyhscrf.pipelines import Sources, train_pipeline
+from spacy_pyhscrf.formats import set_annotations
+from spacy_pyhscrf.pipeline.pipelines import Sources, train_pipeline
 from spacy_pyhscrf.tokenizers import blank_pipeline
 
 FOODS, PLACES = ["玉葱", "寿司", "卵", "豆腐"], ["東京", "京都", "大阪", "千葉"]
@@ -74,6 +74,6 @@ def test_an_annotation_that_ends_inside_a_word_is_reported():
     nlp = blank_pipeline("ja")
     docs = [Doc(nlp.vocab, ["東京都", "で", food], [False] * 3) for food in FOODS * 5]
     for doc in docs:
-        set_marks(doc, [Mark(0, 2, ("PLACE",)), Mark(4, len(doc.text), ("F",))])
+        set_annotations(doc, [SpanAnnotation(0, 2, ("PLACE",)), SpanAnnotation(4, len(doc.text), ("F",))])
     with pytest.warns(PyhscrfWarning, match="20 .*inside a word"):
         nlp.add_pipe("pyhscrf", config={"settings": {"seed_scorer": False}}).fit(annotations=docs)

@@ -7,8 +7,8 @@ import spacy
 from spacy.tokens import Doc
 
 from spacy_pyhscrf.corpus.terms import TermIndex
-from spacy_pyhscrf.documents import corpus_of
 from spacy_pyhscrf.errors import PyhscrfError
+from spacy_pyhscrf.pipeline.documents import corpus_of
 from spacy_pyhscrf.tokenizers import blank_pipeline, spelling_variants, tokenize
 
 TEXT = "東京で寿司を食べた。"

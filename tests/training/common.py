@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.corpus.text import Corpus
 
 
@@ -13,7 +13,9 @@ def corpus_from(sentences):
 
 def mark(words, start, end, *labels, **options):
     """A mark on the words `start` to `end` of a sentence."""
-    return Mark(sum(len(word) + 1 for word in words[:start]), len(" ".join(words[:end])), labels, **options)
+    return SpanAnnotation(
+        sum(len(word) + 1 for word in words[:start]), len(" ".join(words[:end])), labels, **options
+    )
 
 
 def marks_from(sentences, outside=True):

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_pyhscrf.corpus.marks import Mark
+from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.lattice.lattice import Lattice, Potentials, encode
 from spacy_pyhscrf.training.batches import batches
 from spacy_pyhscrf.training.seeds import seed_marks
 from spacy_pyhscrf.training.supervision import Supervision
-from spacy_pyhscrf.training.targets import Beliefs, Targets
+from spacy_pyhscrf.training.targets import SoftLabels, Targets
 from tests.oracle import full_lattice, paths, posterior
 from tests.training.common import corpus_from, mark
 
@@ -50,7 +50,9 @@ def test_the_mask_allows_exactly_the_paths_that_obey_a_mark(start, size, labels,
 def test_seeds_are_matched_longest_first_and_may_have_two_classes():
     corpus = corpus_from(["add olive oil and water"])
     marks = seed_marks(corpus, {"FOOD": ["oil", "olive oil", "water"], "TOOL": ["water"]}, hard=True)
-    assert marks == {0: [Mark(4, 13, ("FOOD",), "seed"), Mark(18, 23, ("FOOD", "TOOL"), "seed")]}
+    assert marks == {
+        0: [SpanAnnotation(4, 13, ("FOOD",), "seed"), SpanAnnotation(18, 23, ("FOOD", "TOOL"), "seed")]
+    }
     assert Supervision.build(corpus, marks, ("O", "FOOD", "TOOL"), False).outside.sum() == 0
 
 
@@ -64,7 +66,7 @@ def test_a_persons_mark_outranks_a_seed():
 @pytest.mark.parametrize(
     ("marks", "cause"),
     [
-        ([Mark(0, 5, ("A",))], "inside a word"),
+        ([SpanAnnotation(0, 5, ("A",))], "inside a word"),
         ([mark(WORDS, 0, 3, "A"), mark(WORDS, 2, 4, "B")], "contradict"),
     ],
 )
@@ -85,11 +87,11 @@ def test_beliefs_become_scores_with_the_same_marginals(seed):
         return totals
 
     entities, scores = lattice.label > 0, np.zeros(lattice.size)
-    scores[entities] = Beliefs(lattice.edges.take(entities), marginals(source)[entities]).scores(4)
+    scores[entities] = SoftLabels(lattice.edges.take(entities), marginals(source)[entities]).scores(4)
     np.testing.assert_allclose(marginals(Potentials.of_edges(scores, 3)), marginals(source), atol=1e-9)
 
 
 def test_beliefs_that_claim_more_than_a_whole_word_still_give_finite_scores():
-    beliefs = Beliefs(Edges.of([0, 0, 1], [2, 1, 2], [1, 1, 1]), np.ones(3))
-    assert np.isfinite(beliefs.scores(2)).all()
-    assert Lattice.build(np.array([0, 2], np.int32), encode(beliefs.edges)).size == 5
+    soft_labels = SoftLabels(Edges.of([0, 0, 1], [2, 1, 2], [1, 1, 1]), np.ones(3))
+    assert np.isfinite(soft_labels.scores(2)).all()
+    assert Lattice.build(np.array([0, 2], np.int32), encode(soft_labels.edges)).size == 5

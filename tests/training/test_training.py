@@ -13,7 +13,7 @@ from spacy_pyhscrf.errors import PyhscrfError
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.training import Summary, TrainingData, train
 from spacy_pyhscrf.training.budget import within_budget
-from spacy_pyhscrf.training.doubts import odd_classes
+from spacy_pyhscrf.training.input_checks import odd_classes
 from spacy_pyhscrf.training.preparation import prepare
 from spacy_pyhscrf.training.teacher import examples_of
 from tests.conftest import FOODS, TOOLS, kitchen_sentences
@@ -171,7 +171,7 @@ def test_a_minimum_count_keeps_rare_words_out_of_the_model(kitchen, kitchen_seed
         secret, unknown = (corpus_from([f"Call {name} now ."]) for name in ("Zorblatt", "Quixwerp"))
         generative = [next(model.score(text)) for text in (secret, unknown)]
         outside = [
-            model.generative.log_parts(s.lattice, s.page.words)[0][s.lattice.label == 0] for s in generative
+            model.generative.log_parts(s.lattice, s.batch.words)[0][s.lattice.label == 0] for s in generative
         ]
         return word_keys(["Zorblatt"]).identity[0] in model.crf.word_index.keys, (
             outside[0] != outside[1]

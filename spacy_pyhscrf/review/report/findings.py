@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...corpus.marks import OUTSIDE
+from ..._util.arrays import Array
+from ...corpus.annotations import OUTSIDE
 from ...corpus.terms import Matches, TermIndex
 from ..mentions import Context, Seeds, name_spans, occurrences
 from ..reading import Reading

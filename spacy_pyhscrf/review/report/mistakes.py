@@ -9,8 +9,8 @@ from typing import NamedTuple
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ...evaluation import Entity, Tally, bare_copy, offsets_of_spans
-from ...formats.marks import is_entity, is_outside, marks_of
+from ...formats.doc_annotations import annotations_of, is_entity, is_outside
+from ...pipeline.evaluation import Entity, Tally, bare_copy, offsets_of_spans
 
 _REACH = 30  # characters of an example on either side
 _CUT_WORDS = re.compile(r"(?<=…)[A-Za-z]*\s|\s[A-Za-z]*(?=…$)")
@@ -49,7 +49,7 @@ class Marking:
 
     def add(self, doc: Doc, predicted: Sequence[Entity]) -> None:
         self._tally.add(doc, predicted)
-        text, marks = doc.text, [mark for mark in marks_of(doc) if mark.hard]
+        text, marks = doc.text, [mark for mark in annotations_of(doc) if mark.hard]
         gold = [(mark.start, mark.end, mark.labels[0]) for mark in marks if is_entity(mark)]
         gold_at = {at: entity for entity in gold for at in range(*entity[:2])}
         outside = {at for mark in marks if is_outside(mark) for at in range(mark.start, mark.end)}

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from spacy import displacy
 
-from ...arrays import run_of
+from ..._util.arrays import run_of
 from ...formats import Record
 from ...tokenizers import spelling_variants
 from ..changes import Changes

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...corpus.marks import OUTSIDE
+from ...corpus.annotations import OUTSIDE
 from ...corpus.spelling import term_identity
 from ...corpus.text import Corpus
 from ...corpus.units import Units
-from ...documents import corpus_of
 from ...errors import PyhscrfError
 from ...model import Model
-from ...pipelines import component_of
+from ...pipeline.documents import corpus_of
+from ...pipeline.pipelines import component_of
 from ..changes import Changes
 from ..groups import suggest_groups
 from ..mentions import identities

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...corpus.marks import OUTSIDE
+from ..._util.atomic import atomic_file
+from ...corpus.annotations import OUTSIDE
 from ...corpus.spelling import term_identity
 from ...errors import FileError, PyhscrfError
 from ...formats import clean_terms, read_terms
-from ...formats.atomic import atomic_file
 from ..mentions import Seeds, identities
 
 _FORMAT = 1  # of the side file

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
-from ...corpus.marks import OUTSIDE
+from ...corpus.annotations import OUTSIDE
 from ...corpus.spelling import term_identity
 from ..changes import Change
 from ..colours import hues

@@ -9,13 +9,13 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ...corpus.marks import OUTSIDE
+from ...corpus.annotations import OUTSIDE
 from ...corpus.text import Corpus
 from ...errors import PyhscrfError, PyhscrfWarning
-from ...formats import Terms, marks_of
-from ...inputs import Rules
+from ...formats import Terms, annotations_of
 from ...model import Model
-from ...pipelines import component_of, save_pipeline
+from ...pipeline.inputs import Rules
+from ...pipeline.pipelines import component_of, save_pipeline
 from ...training import Progress
 from ..mentions import Seeds
 
@@ -35,7 +35,9 @@ class Trainer:
 
     def fixed_classes(self) -> set[str]:
         """The classes that are taught by something other than the seeds."""
-        annotated = (label for doc in self.annotations for mark in marks_of(doc) for label in mark.labels)
+        annotated = (
+            label for doc in self.annotations for mark in annotations_of(doc) for label in mark.labels
+        )
         return {*self.patterns, *self.dictionary.terms, *self.dictionary.patterns, *annotated} - {OUTSIDE}
 
     def train(self, seeds: Seeds, progress: Progress) -> tuple[Model, Sequence[str]]:

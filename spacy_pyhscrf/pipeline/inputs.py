@@ -1,0 +1,320 @@
+"""What a user gives to `fit` (strings, Docs, dicts, paths), turned into `TrainingData`.
+
+Text is read in batches and kept as integers only, so no more than one batch of Docs is alive at a time.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.matcher import Matcher
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from .._util.arrays import offsets_of
+from .._util.batching import batches
+from ..corpus.annotations import SpanAnnotation
+from ..corpus.text import Corpus
+from ..errors import PyhscrfError
+from ..formats import Terms, clean_terms, merge_terms, read_annotations, read_rules, read_terms
+from ..formats.decoding import without_surrogates
+from ..formats.doc_annotations import annotations_of, is_outside
+from ..formats.plain import words_of
+from ..formats.records import Passage
+from ..tokenizers import spelling_variants, tokenize
+from ..training import Progress
+from ..training.data import TrainingData
+from .documents import corpus_of
+from .text_files import TextFile, read_once
+from .vectors import load_vectors, vectors_for
+
+File = str | PathLike[str]
+Texts = File | Iterable[str | Doc | PathLike[str] | TextFile]
+Annotations = File | Iterable[Doc | Example | File]
+Rules = Mapping[str, Mapping[str, Sequence[str]]]
+TermSource = File | Terms | Mapping[str, Any] | Iterable[File | Mapping[str, Any]]
+
+_WORDS_FOR_VARIANTS = 2_000_000  # A spelling that first appears later than this is too rare to matter.
+_KANA = re.compile("[ぁ-ヺ]")
+
+
+class Reader:
+    """Reads the inputs of one training run, and collects the warnings about them."""
+
+    def __init__(
+        self,
+        nlp: Language,
+        earlier: Sequence[str],
+        pretokenized: bool,
+        partial: bool,
+        progress: Progress | None,
+        cache_dir: str | None = None,
+    ) -> None:
+        self.nlp, self.pretokenized, self.partial, self.cache_dir = nlp, pretokenized, partial, cache_dir
+        self.earlier = [component for name, component in nlp.components if name in earlier]
+        self.progress = progress or (lambda stage, done, total: None)
+        self.warnings: list[str] = []
+
+    def read(
+        self,
+        texts: Texts,
+        seeds: TermSource | None,
+        annotations: Annotations,
+        dictionary: TermSource | None,
+        general: Texts | Corpus | None,
+        vectors: File | Language | Vocab | None,
+        rules: File | Rules | None,
+    ) -> TrainingData:
+        # The small inputs come first, so that a mistake in one shows before the text is read.
+        seed_terms, listed, context_rules = _terms(seeds), _terms(dictionary), _rules(rules)
+        vocab = None if vectors is None else load_vectors(vectors)
+        patterns = _Patterns(self.nlp.vocab, seed_terms, listed)
+
+        joiner, marks = _Joiner(), dict[int, list[SpanAnnotation]]()
+        if patterns or self.earlier:  # These need Docs, which the cache does not keep.
+            unlabelled = ((doc, list[SpanAnnotation]()) for doc in self._docs(_text_items(texts)))
+            self._mark(unlabelled, patterns, joiner, marks)
+        else:
+            joiner.add(self._corpus(texts, "Reading the text"))
+        self._mark(self._annotated(annotations), patterns, joiner, marks)
+        corpus = joiner.corpus()
+        if not len(corpus):
+            raise PyhscrfError("There is no text to train on. Give texts, or annotations.")
+        self.warnings += [*patterns.warnings(), *check_language(corpus, self.nlp.lang, self.pretokenized)]
+        return TrainingData(
+            corpus=corpus,
+            marks=marks,
+            seeds=seed_terms.terms,
+            variants=self._variants(corpus, seed_terms),
+            dictionary=listed.terms,
+            rules=context_rules,
+            general=None if general is None else self.general(general),
+            language=self.nlp.lang or "xx",
+            vectors=None if vocab is None else vectors_for(vocab, corpus.types),
+        )
+
+    def general(self, texts: Texts | Corpus) -> Corpus:
+        corpus = texts if isinstance(texts, Corpus) else self._corpus(texts, "Reading the general text")
+        if not len(corpus):
+            raise PyhscrfError("The general text is empty. Give some, or leave it out.")
+        return corpus
+
+    def _corpus(self, texts: Texts, stage: str) -> Corpus:
+        items = _text_items(texts)
+
+        def read() -> Corpus:
+            joiner = _Joiner()
+            for docs in batches(self._docs(items), len):
+                joiner.add(corpus_of(docs))
+                self.progress(stage, joiner.n_words, 0)
+            return joiner.corpus()
+
+        are_files = isinstance(items, Sequence) and all(isinstance(i, TextFile | PathLike) for i in items)
+        if not (self.cache_dir and are_files and items):
+            return read()
+        self.progress(stage, 0, 0)
+        return read_once([*map(_text_file, items)], self.nlp, self.pretokenized, self.cache_dir, read)
+
+    def _mark(
+        self,
+        documents: Iterable[tuple[Doc, list[SpanAnnotation]]],
+        patterns: "_Patterns",
+        joiner: "_Joiner",
+        marks: dict[int, list[SpanAnnotation]],
+    ) -> None:
+        """Add the documents to `joiner`, and their marks, with those of the patterns, to `marks`."""
+        for batch in batches(documents, lambda pair: len(pair[0])):
+            docs = self._run_earlier([doc for doc, _ in batch])
+            for number, (doc, (_, known)) in enumerate(zip(docs, batch, strict=True), joiner.n_documents):
+                if known := known + patterns.marks(doc):
+                    marks[number] = known
+            joiner.add(corpus_of(docs))
+            self.progress("Reading the text", joiner.n_words, 0)
+
+    def _variants(self, corpus: Corpus, seeds: Terms) -> dict[str, list[str]]:
+        texts = islice(corpus.texts(), int(np.searchsorted(corpus.documents, _WORDS_FOR_VARIANTS)))
+        return spelling_variants(self.nlp, texts, chain.from_iterable(seeds.terms.values()))
+
+    def _annotated(self, annotations: Annotations) -> Iterator[tuple[Doc, list[SpanAnnotation]]]:
+        for item in _items(annotations):
+            if isinstance(item, str | PathLike):
+                for record in read_annotations(Path(item), self.nlp, partial=self.partial):
+                    yield record.doc, annotations_of(record.doc)
+            elif isinstance(item, Doc | Example):
+                doc = item if isinstance(item, Doc) else item.reference
+                yield doc, [mark for mark in annotations_of(doc) if not (self.partial and is_outside(mark))]
+            else:
+                raise PyhscrfError(f"An annotation is a Doc, an Example or a path, not {_name(item)}.")
+
+    def _docs(self, items: Iterable[Any]) -> Iterator[Doc]:
+        if isinstance(items, Sequence) and items and all(map(_names_a_file, items)):
+            self.warnings.append(
+                f"{items[0]!r} was taken as a text, as strings in a list are. For the file, give a Path."
+            )
+        for item in items:
+            if isinstance(item, Doc):
+                yield item
+            elif isinstance(item, str) and self.pretokenized:
+                yield Passage(words_of(without_surrogates(item))).doc(self.nlp)
+            elif isinstance(item, str):
+                yield tokenize(self.nlp, item)
+            elif isinstance(item, TextFile | PathLike):
+                yield from _text_file(item).docs(self.nlp, self.pretokenized)
+            else:
+                raise PyhscrfError(f"A text is a string, a Doc or a path, not {_name(item)}.")
+
+    def _run_earlier(self, docs: list[Doc]) -> list[Doc]:
+        """The model must meet in training the sentences and parts of speech that it will meet in use."""
+        if self.earlier:
+            docs = [doc.copy() for doc in docs]  # They may be the caller's.
+        for component in self.earlier:
+            docs = list(component.pipe(docs) if hasattr(component, "pipe") else map(component, docs))
+        return docs
+
+
+def check_language(corpus: Corpus, language: str | None, pretokenized: bool) -> Iterator[str]:
+    """Japanese that was read in the wrong way."""
+    has_kana = np.array([not word.isascii() and bool(_KANA.search(word)) for word in corpus.types], np.bool_)
+    words = np.flatnonzero(has_kana[corpus.words])
+    if len(words) <= 0.2 * len(corpus):
+        return
+    spaced = corpus.offsets.take(words + 1, mode="clip") > corpus.end_offsets[words]
+    if language != "ja":
+        yield f"The text looks Japanese, but the language is {language!r}. Use 'ja' (--lang ja)."
+    elif pretokenized and (corpus.end_offsets - corpus.offsets)[words].mean() > 10:
+        yield "The text has no spaces between its words. Leave out --pretokenized."
+    elif not pretokenized and spaced.mean() > 0.5:
+        yield "The text seems to be cut into words already. If it is, pass --pretokenized."
+
+
+class _Joiner:
+    """Puts corpora end to end, with one table of word types."""
+
+    def __init__(self) -> None:
+        self._types: dict[str, int] = {}
+        self._parts: list[tuple] = []
+        self.n_words = self.n_documents = 0
+
+    def add(self, part: Corpus) -> None:
+        renumbered = np.array(
+            [self._types.setdefault(word, len(self._types)) for word in part.types], np.int32
+        )
+        sizes = np.diff(part.sentences), np.diff(part.documents)
+        self._parts.append((renumbered[part.words], part.offsets, *sizes, part.tags))
+        self.n_words += len(part)
+        self.n_documents += part.n_documents
+
+    def corpus(self) -> Corpus:
+        if not self._parts:
+            return Corpus.from_words([])
+        words, offsets, sentences, documents, tags = map(np.concatenate, zip(*self._parts, strict=True))
+        return Corpus(list(self._types), words, offsets, offsets_of(sentences), offsets_of(documents), tags)
+
+
+class _Patterns:
+    """The token patterns among the terms. Their matches are evidence, like those of a seed."""
+
+    def __init__(self, vocab: Vocab, *sources: Terms) -> None:
+        self._all = [
+            (label, p) for terms in sources for label, found in terms.patterns.items() for p in found
+        ]
+        self._matcher, self._number = Matcher(vocab, validate=True), dict[int, int]()
+        self._unmatched = set(range(len(self._all)))
+        for number, (label, pattern) in enumerate(self._all):
+            try:
+                self._matcher.add(f"pyhscrf pattern {number}", [pattern], greedy="LONGEST")
+            except (ValueError, re.error) as error:
+                raise PyhscrfError(
+                    f"The {label} pattern {pattern} is not valid: {str(error).strip()}"
+                ) from None
+            self._number[vocab.strings[f"pyhscrf pattern {number}"]] = number
+
+    def __bool__(self) -> bool:
+        return bool(self._all)
+
+    def marks(self, doc: Doc) -> list[SpanAnnotation]:
+        if not self._all:
+            return []
+        try:
+            matches = sorted((start, end, self._number[key]) for key, start, end in self._matcher(doc))
+        except ValueError as error:  # As for a pattern on lemmas when no component sets them.
+            raise PyhscrfError(f"A token pattern cannot be matched: {error}") from None
+        self._unmatched.difference_update(number for _, _, number in matches)
+        spans = dict.fromkeys((start, end, self._all[number][0]) for start, end, number in matches)
+        return [
+            SpanAnnotation(doc[start].idx, doc[start:end].end_char, (label,), source="pattern", hard=False)
+            for start, end, label in spans
+        ]
+
+    def warnings(self) -> Iterator[str]:
+        if self._unmatched:
+            shown = "; ".join("{} {}".format(*self._all[number]) for number in sorted(self._unmatched)[:5])
+            yield f"{len(self._unmatched)} of the token patterns never match the text: {shown}."
+
+
+def _terms(sources: TermSource | None) -> Terms:
+    merged = None
+    for source in _items(sources or ()):
+        if isinstance(source, str | PathLike):
+            if not _exists(source):
+                raise PyhscrfError(
+                    f"There is no file {str(source)!r}. Give terms as {{'CLASS': ['term', ...]}}."
+                )
+            source = read_terms([Path(source)])
+        elif isinstance(source, Mapping):
+            source = clean_terms(source)
+        elif not isinstance(source, Terms):
+            raise PyhscrfError(
+                f"Give terms as {{'CLASS': ['term', ...]}} or as a path, not as {_name(source)}."
+            )
+        merged = merge_terms(merged, source) if merged else source
+    return merged or Terms()
+
+
+def _rules(source: File | Rules | None) -> Rules:
+    if isinstance(source, str | PathLike):
+        return read_rules(source)
+    rules = {}
+    for label, places in (source or {}).items():
+        if not isinstance(places, Mapping) or places.keys() - {"before", "after", "prefix", "suffix"}:
+            raise PyhscrfError(f"The rules of {label} must be lists under before, after, prefix or suffix.")
+        rules[label] = clean_terms(places).terms
+    return rules
+
+
+def _items(given: Any) -> Iterable[Any]:
+    """One thing, or several, as several. A string on its own is a path."""
+    if isinstance(given, str):
+        return [Path(given)]
+    return [given] if isinstance(given, Doc | Mapping) or not isinstance(given, Iterable) else given
+
+
+def _text_items(texts: Texts) -> Iterable[Any]:
+    if isinstance(texts, str) and not _exists(texts):
+        raise PyhscrfError(
+            f"There is no file or folder {texts[:200]!r}. If that is a text, put it in a list."
+        )
+    return _items(texts)
+
+
+def _text_file(item: TextFile | PathLike[str]) -> TextFile:
+    return item if isinstance(item, TextFile) else TextFile(Path(item))
+
+
+def _names_a_file(item: object) -> bool:
+    return isinstance(item, str) and os.path.isfile(item)
+
+
+def _exists(path: File) -> bool:
+    return str(path) == "-" or os.path.exists(path)
+
+
+def _name(value: object) -> str:
+    return f"{type(value).__name__} ({repr(value)[:60]})"

@@ -1,0 +1,220 @@
+"""Whole pipelines: trained from files, saved without risk to an earlier one, and loaded."""
+
+import ctypes
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import spacy
+from spacy.language import Language
+
+from ..component import FACTORY, Pyhscrf
+from ..errors import FileError, ModelError, PyhscrfError
+from ..formats import read_annotations, read_terms
+from ..tokenizers import blank_pipeline
+from .text_files import TextFile
+
+if TYPE_CHECKING:
+    from ..training import Progress, Summary
+
+_ABOUT_THE_MACHINE = ("cache_dir", "threads")  # Settings that do not change the model.
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The files to train from, and how to read them."""
+
+    text: Sequence[Path] = ()
+    seeds: Sequence[Path] = ()
+    annotations: Sequence[Path] = ()
+    dictionary: Sequence[Path] = ()
+    general: Sequence[Path] = ()
+    rules: Path | None = None
+    vectors: str | None = None
+    lang: str = "en"
+    kytea_model: Path | None = None
+    pretokenized: bool = False
+    partial: bool = False
+    format: str | None = None  # of the text
+    column: str | None = None  # of the text
+    encoding: str | None = None  # of the text and the annotations
+    seeds_format: str | None = None  # of the seeds and the dictionary
+    seeds_encoding: str | None = None
+    annotations_format: str | None = None
+
+
+def train_pipeline(
+    sources: Sources,
+    *,
+    preset: str = "default",
+    settings: Mapping[str, Any] | None = None,
+    progress: "Progress | None" = None,
+) -> "tuple[Language, Summary]":
+    """Train a new pipeline whose one component is `pyhscrf`."""
+    for path in (*sources.text, *sources.annotations, *sources.general):
+        if str(path) != "-":
+            Path(path).stat()  # A missing file fails now, and not after the others have been read.
+    settings = dict(settings or {})
+    nlp = blank_pipeline(sources.lang, sources.kytea_model)
+    # No other component here depends on the tokens, so entities may as well have their exact offsets.
+    nlp.add_pipe(FACTORY, config={"preset": preset, "retokenize": True})
+    ner = component_of(nlp)
+    ner.settings = settings
+
+    as_gold: dict[str, Any] = {"format": sources.annotations_format, "encoding": sources.encoding}
+    as_terms: dict[str, Any] = {"format": sources.seeds_format, "encoding": sources.seeds_encoding}
+    gold = (read_annotations(path, nlp, partial=sources.partial, **as_gold) for path in sources.annotations)
+    summary = ner.fit(
+        [TextFile(Path(path), sources.format, sources.column, sources.encoding) for path in sources.text],
+        read_terms(sources.seeds, **as_terms) if sources.seeds else None,
+        annotations=(record.doc for records in gold for record in records),
+        dictionary=read_terms(sources.dictionary, **as_terms) if sources.dictionary else None,
+        general=[Path(path) for path in sources.general] or None,
+        vectors=sources.vectors,
+        rules=sources.rules,
+        pretokenized=sources.pretokenized,
+        progress=progress,
+    )
+    ner.settings = {key: value for key, value in settings.items() if key not in _ABOUT_THE_MACHINE}
+    return nlp, summary
+
+
+def default_cache_dir() -> str | None:
+    """Our folder in the user's cache, or None if it cannot be written."""
+    usual = {"darwin": "~/Library/Caches", "win32": "~/AppData/Local"}.get(sys.platform, "~/.cache")
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or usual).expanduser() / "spacy-pyhscrf"
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):  # RuntimeError: the user has no home.
+        return None
+    return str(folder) if os.access(folder, os.W_OK) else None
+
+
+def load_pipeline(name: str | Path) -> Language:
+    """`spacy.load` for a folder or an installed package, with an error that says what is wrong."""
+    if not spacy.util.is_package(str(name)) and not (Path(name) / "config.cfg").is_file():
+        inner = Path(name) / "model-last"
+        advice = f" Did you mean {inner}?" if inner.is_dir() else ""
+        raise FileError(name, f"this is neither a pipeline's folder nor an installed pipeline.{advice}")
+    try:
+        return spacy.load(name)
+    except PyhscrfError:
+        raise
+    except Exception as error:  # spaCy's readers raise many kinds of error for a damaged file.
+        raise ModelError(f"{name}: the pipeline cannot be loaded: {str(error).strip()}") from error
+
+
+def load_tagger(name: str | Path, **options: Any) -> Language:
+    """A pipeline that sets `doc.ents`. Options that are given go to its `pyhscrf` component."""
+    nlp = load_pipeline(name)
+    chosen = {key: value for key, value in options.items() if value is not None}
+    if chosen or any(isinstance(component, Pyhscrf) for _, component in nlp.pipeline):
+        for key, value in (chosen | {"set_ents": True}).items():
+            setattr(component_of(nlp), key, value)
+    return nlp
+
+
+def component_of(nlp: Language) -> Pyhscrf:
+    """The pipeline's last `pyhscrf` component, whatever its name."""
+    for _, component in reversed(nlp.pipeline):
+        if isinstance(component, Pyhscrf):
+            return component
+    raise PyhscrfError(f"The pipeline has no pyhscrf component; it has {nlp.pipe_names}.")
+
+
+def check_output(path: Path) -> None:
+    """Refuse a place where `save_pipeline` would fail, or would replace anything but a pipeline of ours."""
+    folder = path.resolve()
+    if folder.exists():
+        if not folder.is_dir():
+            raise FileError(path, "this is a file, and the pipeline needs a folder")
+        if os.path.ismount(folder) or Path.cwd().is_relative_to(folder):
+            raise FileError(path, f"this folder is in use and cannot be replaced. Try {path / 'model'}.")
+        if any(folder.iterdir()) and not _parts_of(folder):
+            raise FileError(
+                path, "this folder is not a pyhscrf pipeline, so it is left alone. Name a new one."
+            )
+    parent = next(parent for parent in folder.parents if parent.exists())
+    try:
+        os.rmdir(tempfile.mkdtemp(dir=parent))
+    except OSError as error:
+        raise FileError(path, f"nothing can be written in {parent} ({error.strerror})") from error
+
+
+def save_pipeline(nlp: Language, path: Path) -> None:
+    """Write the pipeline beside `path`, then put it in place. Other files kept in the folder stay."""
+    check_output(path)
+    try:
+        _save(nlp, path.resolve())
+    except OSError as error:
+        cause = error.strerror or error
+        raise FileError(path, f"cannot be saved ({cause}). Whatever was there is unchanged.") from error
+
+
+def _save(nlp: Language, folder: Path) -> None:
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(
+        prefix=f".{folder.name}.", dir=folder.parent, ignore_cleanup_errors=True
+    ) as workspace:
+        new = Path(workspace) / "new"
+        nlp.to_disk(new)
+        replacing = folder.exists()
+        if replacing:
+            _carry_over(folder, new)
+        for file in new.rglob("*"):
+            _flush(file)
+        if not replacing:
+            new.rename(folder)
+        elif not _exchange(new, folder):
+            _replace_in_two_steps(new, folder)
+
+
+def _parts_of(folder: Path) -> set[str]:
+    """The names that belong to the pipeline in a folder; none if it is not a pipeline of ours."""
+    try:
+        components = spacy.util.load_config(folder / "config.cfg")["components"]
+        factories = [component.get("factory") for component in components.values()]
+    except Exception:  # Whatever is wrong with it, we did not write it.
+        return set()
+    if FACTORY not in factories or not (folder / "meta.json").is_file():
+        return set()
+    return {"config.cfg", "meta.json", "tokenizer", "vocab", *components}
+
+
+def _carry_over(old: Path, new: Path) -> None:
+    replaced = _parts_of(old) | set(os.listdir(new))
+    shutil.copytree(
+        old, new, symlinks=True, dirs_exist_ok=True, ignore=lambda at, _: replaced if Path(at) == old else ()
+    )
+
+
+def _flush(file: Path) -> None:
+    """Have a file on the disk before a rename makes it the only copy."""
+    if file.is_file() and not file.is_symlink():
+        with suppress(PermissionError), file.open("ab") as stream:
+            os.fsync(stream.fileno())
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Swap two folders in one step, where the system can."""
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    here, exchange = -100, 2  # AT_FDCWD, RENAME_EXCHANGE
+    return rename is not None and rename(here, bytes(first), here, bytes(second), exchange) == 0
+
+
+def _replace_in_two_steps(new: Path, folder: Path) -> None:
+    """A kill between the steps leaves the old pipeline whole, under the name `<folder>.old-...`."""
+    old = folder.with_name(f"{folder.name}.old-{new.parent.suffix[1:]}")
+    folder.rename(old)
+    try:
+        new.rename(folder)
+    except BaseException:
+        old.rename(folder)
+        raise
+    shutil.rmtree(old, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""Optional features of spans: the pointwise classifier, dictionary similarity, rules and mentions."""

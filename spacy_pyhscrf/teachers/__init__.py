@@ -1,0 +1,1 @@
+"""Teachers: the sources of soft labels for the training text."""

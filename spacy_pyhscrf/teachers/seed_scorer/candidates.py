@@ -1,0 +1,77 @@
+"""The chunks that are worth scoring, chosen by what their words are like."""
+
+import numpy as np
+
+from spacy_pyhscrf._util.arrays import Array, Floats, Ints
+from spacy_pyhscrf._util.jit import kernel
+from spacy_pyhscrf._util.threads import thread_map
+from spacy_pyhscrf.lattice.edges import Edges
+from spacy_pyhscrf.word_statistics.stream import Stream
+
+_FLOOR = 6e-4  # No chunk under this rough score is a candidate,
+_PER_WORD, _PER_WORD_AND_CLASS = 1.3, 0.12  # and there are at most about this many.
+_PIECE = 16_384
+
+
+def propose(
+    stream: Stream,
+    roles: Floats,  # [V + 1, classes, 3] P(in the class), and P(first) and P(last) given that
+    longest: Ints,  # [classes] in words
+    threads: int,
+) -> Edges:
+    inside, first, last = roles.transpose(2, 1, 0)
+    table = np.stack([inside**0.25, first**0.8, last**0.8, (1 - first) ** 0.35, (1 - last) ** 0.35], axis=-1)
+    table = np.ascontiguousarray(table, np.float32)
+
+    def scan(starts: Ints, floor: float) -> tuple[Array, Floats]:
+        size = 4 * len(starts)
+        while True:
+            found, scores = np.empty((size, 3), np.int32), np.empty(size, np.float32)
+            size = _scan(stream.types, starts, table, longest, floor, found, scores)
+            if size <= len(scores):
+                return found[:size], scores[:size]
+
+    sample = np.ascontiguousarray(stream.place[:: len(stream.place) // _PIECE + 1])
+    scores = scan(sample, _FLOOR)[1]
+    # A small corpus can afford more.
+    budget = int(len(sample) * (_PER_WORD + _PER_WORD_AND_CLASS * len(longest) + 10_000 / len(stream.place)))
+    floor = float(np.partition(scores, -budget)[-budget]) if len(scores) > budget else _FLOOR
+    pieces = [stream.place[start : start + _PIECE] for start in range(0, len(stream.place), _PIECE)]
+    return Edges.of(*np.vstack(thread_map(lambda starts: scan(starts, floor)[0], pieces, threads)).T)
+
+
+@kernel
+def _scan(
+    types: Ints,  # [P]
+    starts: Ints,
+    table: Floats,  # [classes, V + 1, 5] inside, opens, closes, is not first, is not last
+    longest: Ints,  # [classes]
+    floor: float,
+    found: Ints,  # [capacity, 3] out: start, end, label
+    scores: Floats,  # [capacity] out
+) -> int:
+    """score = mean(inside)^4 * opens(first) * closes(last) * product of (not last)(not first) at the joints
+
+    It depends on the chunk's words alone, so a term is a candidate at all its mentions or at none.
+    Chunks that do not fit are counted too.
+    """
+    gap = table.shape[1] - 1
+    count = 0
+    for c in range(len(longest)):
+        for start in starts:
+            path, total = table[c, types[start], 1], 0.0
+            for length in range(1, longest[c] + 1):
+                word = types[start + length - 1]
+                if word == gap:
+                    break
+                if length > 1:
+                    path *= table[c, types[start + length - 2], 4] * table[c, word, 3]
+                total += table[c, word, 0]
+                mean = total / length
+                score = mean * mean * mean * mean * path * table[c, word, 2]
+                if score > floor:
+                    if count < len(scores):
+                        found[count, 0], found[count, 1], found[count, 2] = start, start + length, c + 1
+                        scores[count] = score
+                    count += 1
+    return count

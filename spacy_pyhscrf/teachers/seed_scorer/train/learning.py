@@ -1,0 +1,70 @@
+"""Training one network: weighted cross-entropy, by Adam with weight decay."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import expit
+
+from spacy_pyhscrf._util.arrays import Floats
+
+from ..features.inputs import UNIT
+from ..network import Network
+from .lessons import Lesson
+
+_BATCH = 512
+_RATE = 3e-3
+_DECAY = 1.0
+
+
+def train_network(lessons: Sequence[Lesson], hidden: Sequence[int], noise: Floats, epochs: float) -> Network:
+    random = np.random.default_rng(0)
+    inputs, baseline, targets, weights = map(np.concatenate, zip(*lessons, strict=True))
+    weights /= weights[:, 0].mean()
+    sample = inputs[random.integers(len(inputs), size=50_000)] / np.float32(UNIT)
+    mean, deviation = sample.mean(axis=0), sample.std(axis=0) + np.float32(0.05)
+    scaling = np.array([sample.min(axis=0), sample.max(axis=0), mean, deviation])
+
+    sizes = [inputs.shape[1], *hidden, targets.shape[1]]
+    layers = [
+        random.standard_normal((n + 1, m), np.float32) / np.float32(np.sqrt(n)) for n, m in pairwise(sizes)
+    ]
+    for layer in layers:
+        layer[-1] = 0
+    layers[-1] *= 0.1
+    moments = [np.zeros((2, *layer.shape), np.float32) for layer in layers]
+    blur = random.standard_normal((_BATCH * 8, sizes[0]), np.float32) * noise
+    n_steps = max(int(epochs * len(inputs) / _BATCH), 200)
+    order = np.concatenate(
+        [random.permutation(len(inputs)) for _ in range(n_steps * _BATCH // len(inputs) + 1)]
+    )
+    for step in range(1, n_steps + 1):
+        batch = order[(step - 1) * _BATCH : step * _BATCH]
+        values = inputs.take(batch, axis=0).astype(np.float32)
+        values -= mean * UNIT
+        values *= 1 / (deviation * UNIT)
+        values += blur[random.integers(_BATCH * 7) :][:_BATCH]
+        rate = _RATE * min(step / 100, 1) * (1 - step / (n_steps + 1))
+        found = gradients(layers, values, baseline[batch], targets[batch], weights[batch] / _BATCH)
+        for layer, gradient, (first, second) in zip(layers, found, moments, strict=True):
+            first += 0.1 * (gradient - first)
+            second += 0.01 * (gradient * gradient + 1e-16 - second)
+            layer[:-1] *= 1 - rate * _DECAY
+            layer -= rate * (1 - 0.99**step) ** 0.5 * first / np.sqrt(second)
+    return Network(scaling, [layer.astype(np.float16).astype(np.float32) for layer in layers])
+
+
+def gradients(
+    layers: list[Floats], inputs: Floats, baseline: Floats, targets: Floats, weights: Floats
+) -> list[Floats]:
+    """Of the weighted sum of the outputs' cross-entropies, for each layer."""
+    activations = [inputs]
+    for layer in layers[:-1]:
+        activations.append(np.maximum(activations[-1] @ layer[:-1] + layer[-1], 0))
+    error = (expit(baseline + activations[-1] @ layers[-1][:-1] + layers[-1][-1]) - targets) * weights
+    found = []
+    for layer, below in zip(layers[::-1], activations[::-1], strict=True):
+        found.append(np.vstack([below.T @ error, error.sum(axis=0)]))
+        if below is not inputs:
+            error = (error @ layer[:-1].T) * (below > 0)
+    return found[::-1]

@@ -1,0 +1,1 @@
+"""What unlabelled text says about its words, before any seed is looked at."""
