@@ -3,9 +3,11 @@
 import threading
 import time
 
+import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from spacy_pyhscrf._util.threads import any_at_work, thread_map, together
+from spacy_pyhscrf._util.threads import any_at_work, single_threaded_blas, thread_map, together
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
@@ -59,3 +61,18 @@ def test_an_interrupt_waits_for_no_piece_and_starts_no_other():
     while any_at_work():
         time.sleep(0.01)
     assert len(started) <= 2
+
+
+def test_blas_stays_on_one_thread_until_the_last_overlapping_call_ends():
+    def blas_threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    np.ones((2, 2)) @ np.ones((2, 2))
+    with threadpool_limits(2):
+        first, second = single_threaded_blas(), single_threaded_blas()
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert blas_threads() == {1}
+        second.__exit__(None, None, None)
+        assert blas_threads() == {2}

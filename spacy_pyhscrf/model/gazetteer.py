@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._util.arrays import Array, Ints
-from ..corpus.terms import TermIndex
+from ..corpus.terms import Matches, TermIndex
 from ..corpus.text import Corpus
 from ..crf.weights import SpanFeatures
 from ..lattice.edges import Edges
@@ -48,7 +48,10 @@ class Gazetteer:
 
     def find(self, corpus: Corpus, longest: int) -> tuple[Edges, Ints]:
         """The matches of up to `longest` words in order of their starts, and the cue that each gives."""
-        matches = self.index.find(corpus)
+        return self.as_edges(self.index.find(corpus), longest)
+
+    def as_edges(self, matches: Matches, longest: int) -> tuple[Edges, Ints]:
+        """As `find`, from matches that have been found already."""
         matches = matches.take(matches.end - matches.start <= longest)
         span_features = np.where(matches.term < self.n_seeds, SEED, ENTRY).astype(np.int32)
         return Edges(matches.start, matches.end, self.labels[matches.term]), span_features

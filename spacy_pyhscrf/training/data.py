@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from .._util.arrays import Floats
 from ..corpus.annotations import SpanAnnotation
 from ..corpus.text import Corpus
+from ..teachers.protocol import Progress, Teacher
 
-Progress = Callable[[str, int, int], None]  # the stage, its steps done, and its steps in all
 TermLists = Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True)
 class TrainingData:
+    """Everything that the user gave for one training run, as integers and strings."""
+
     corpus: Corpus  # the unlabelled and the annotated documents together
     marks: Mapping[int, Sequence[SpanAnnotation]] = field(default_factory=dict)  # by document
     seeds: TermLists = field(default_factory=dict)  # by class; under O, terms that are not entities
@@ -22,10 +24,14 @@ class TrainingData:
     general: Corpus | None = None
     language: str = "en"
     vectors: tuple[Sequence[str], Floats] | None = None  # pretrained: the words, and a row for each
+    teachers: Sequence[Teacher] = ()  # beside the built-in ones
+    chosen: frozenset[int] = frozenset()  # the annotated documents that were not drawn at random
 
 
 @dataclass
 class Summary:
+    """What training matched, found and noticed. `fit` returns it."""
+
     seed_matches: dict[str, dict[str, int]] = field(default_factory=dict)  # by class, then seed
     unmatched: dict[str, list[str]] = field(default_factory=dict)  # by seed, near spellings in the text
     entities: dict[str, int] = field(default_factory=dict)  # by class, how many the training text has

@@ -19,6 +19,7 @@ from ..model.storage import as_stored
 from ..pyhsmm.customers import Segmentation
 from ..pyhsmm.sampler import Sampler
 from ..settings import MAX_CHUNK_WORDS, Settings
+from ..teachers.protocol import SoftLabels
 from .alternation import Chain, TrainingSet
 from .auxiliary import with_pointwise
 from .batches import EdgesBySentence
@@ -26,7 +27,7 @@ from .data import Progress, stage
 from .preparation import PreparedData
 from .resampling import resample
 from .schedule import run_schedule
-from .targets import SoftLabels, Targets
+from .targets import Targets
 
 _USUAL_SHARE = 0.15  # of words in entities, after Effland and Collins (2021)
 _FEW_WORDS = 200  # From no more than these, guesses do worse than the seeds alone.
@@ -54,7 +55,7 @@ def fit(
     )
 
     training_set = _training_set(prepared, soft_labels, auxiliary, settings)
-    entities = soft_labels or (supervision.needed, np.ones(supervision.needed.size))
+    entities = soft_labels[:2] if soft_labels else (supervision.needed, np.ones(supervision.needed.size))
     chunks, probabilities = entities if rich else _all_chunks(corpus, training_set)
     feature_index = feature_index.with_chunks(chunks, probabilities, settings.min_count)
     learner = Learner(feature_index, len(prepared.labels), auxiliary.first_weights, settings, rng)
@@ -122,7 +123,7 @@ def _training_set(
         weights[run_of(corpus.sentences, supervision.excluded.start)] = 1
         share = settings.entity_share or (_USUAL_SHARE if prepared.positive_only else None)
 
-    matches, span_features = prepared.gazetteer.find(corpus, MAX_CHUNK_WORDS)
+    matches, span_features = prepared.gazetteer.as_edges(prepared.term_matches, MAX_CHUNK_WORDS)
     spans = Edges.join([matches, supervision.soft, supervision.needed])
     if soft_labels:
         spans = Edges.join([spans, soft_labels.edges.take(soft_labels.probabilities > 0.2)])
@@ -141,7 +142,7 @@ def _training_set(
 def _threshold(soft_labels: SoftLabels | None, n_words: int) -> float:
     if soft_labels is None:
         return _ANNOTATED_THRESHOLD
-    return max(_NEW_TEXT * threshold_for_expected_f(*soft_labels), 0.06 if n_words > _FEW_WORDS else 0.5)
+    return max(_NEW_TEXT * threshold_for_expected_f(*soft_labels[:2]), 0.06 if n_words > _FEW_WORDS else 0.5)
 
 
 def _all_chunks(corpus: Corpus, training_set: TrainingSet) -> tuple[Edges, Doubles]:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..corpus.annotations import OUTSIDE
+from ..corpus.supervision import Supervision
 from ..corpus.terms import TermIndex
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from .data import TermLists
-from .supervision import Supervision
 
 _RAREST_ENTITIES = 0.005  # for each annotated word
 

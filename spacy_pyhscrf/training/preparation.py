@@ -7,7 +7,8 @@ import numpy as np
 
 from .._util.arrays import Bools, run_of
 from ..corpus.annotations import OUTSIDE
-from ..corpus.terms import TermIndex
+from ..corpus.supervision import Supervision
+from ..corpus.terms import Matches, TermIndex
 from ..corpus.text import Corpus
 from ..corpus.units import Units
 from ..errors import PyhscrfError
@@ -18,7 +19,6 @@ from . import input_checks
 from .budget import within_budget, without_unused_types
 from .data import Summary, TermLists, TrainingData
 from .seeds import count_matches, merge_marks, seed_marks, with_variants
-from .supervision import Supervision
 
 _LONGEST_SENTENCE = 500  # Longer ones are cut for training, so that every batch is small.
 _LITTLE_TEXT = 3_000  # words
@@ -29,12 +29,14 @@ _INFERRED = "seed", "pattern"  # The sources of marks that no person has placed.
 
 @dataclass(frozen=True, eq=False)
 class PreparedData:
+    """The training text in its final words and sentences, with the terms and annotations placed on it."""
+
     corpus: Corpus
     units: Units
     labels: tuple[str, ...]
     gazetteer: Gazetteer
+    term_matches: Matches  # of the gazetteer's terms
     supervision: Supervision
-    premarked: list[int]  # the documents whose seed matches came from a file
     seeds: TermLists  # as the user gave them
     general: Corpus | None  # if PYHSMM is to seat it
     teacher_weight: float  # what a sentence labelled by the seed scorer counts; 0 if it is not to run
@@ -65,20 +67,30 @@ def prepare(
             "and the seeds' matches were chosen first."
         )
     corpus, units = _in_one_set_of_units(corpus, annotated)
-    count_matches(corpus, data.seeds, data.variants, summary)
+    gazetteer = Gazetteer.build(labels, seeds, data.dictionary)
+    matches = gazetteer.index.find(corpus)
+    of_seeds = matches.take(matches.term < gazetteer.n_seeds)
+    count_matches(corpus, data.seeds, data.variants, of_seeds, summary)
 
     marks = data.marks
     obeyed = settings.hard_seeds or not settings.seed_scorer  # Without the scorer nothing could weigh them.
     if obeyed:
-        terms = seeds if seeds or annotated or data.marks else data.dictionary
-        found = seed_marks(corpus, terms, hard=True)
+        terms, own = (seeds, of_seeds) if seeds or annotated or data.marks else (data.dictionary, matches)
+        found = seed_marks(corpus, terms, hard=True, matches=own)
         marks = merge_marks(marks, {number: found[number] for number in found.keys() - premarked})
     supervision = Supervision.build(corpus, marks, labels, harden=obeyed)
+    supervision = dataclasses.replace(supervision, premarked=premarked)
     summary.warnings += supervision.warnings
-    corpus = _recut_sentences(corpus, supervision.cuttable(len(corpus)))
-    # The paper's features do not include the seeds themselves.
-    gazetteer = Gazetteer.build(labels, seeds if settings.features == "rich" else {}, data.dictionary)
-    named = Edges.join([gazetteer.find(corpus, MAX_CHUNK_WORDS)[0], supervision.soft, supervision.needed])
+    recut = _recut_sentences(corpus, supervision.cuttable(len(corpus)))
+    if not np.array_equal(recut.sentences, corpus.sentences):  # No match crosses a sentence.
+        corpus, matches = recut, gazetteer.index.find(recut)
+    if settings.features != "rich":  # The paper's features do not include the seeds themselves.
+        entries = matches.take(matches.term >= gazetteer.n_seeds)
+        matches = entries._replace(term=entries.term - gazetteer.n_seeds)
+        gazetteer = Gazetteer.build(labels, {}, data.dictionary)
+    named = Edges.join(
+        [gazetteer.as_edges(matches, MAX_CHUNK_WORDS)[0], supervision.soft, supervision.needed]
+    )
     if not (named.label if settings.seed_scorer else supervision.needed.label).any():
         cause = (
             "No seed was found in the text. Check the terms' spelling and the text's language."
@@ -91,8 +103,8 @@ def prepare(
         units,
         labels,
         gazetteer,
+        matches,
         supervision,
-        premarked,
         seeds={label: list(terms) for label, terms in data.seeds.items()},
         general=data.general if settings.seat_general else None,
         teacher_weight=_teacher_weight(supervision) if settings.seed_scorer else 0.0,

@@ -4,22 +4,25 @@ from collections.abc import Callable
 from importlib.metadata import version
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from .._util.cache import cached, digest
-from .._util.threads import thread_map, together
+from .._util.threads import single_threaded_blas, thread_map, together
 from ..corpus.text import Corpus
 from ..corpus.units import Units
 from ..crf.feature_index import Lexicon
 from ..errors import PyhscrfError
 from ..model import Model
 from ..settings import Settings
+from ..teachers.from_terms import SeedTeacher
+from ..teachers.protocol import SoftLabels, TrainingText
+from ..word_statistics.statistics import build_statistics
 from .auxiliary import fit_pointwise, span_feature_sources
+from .combiner import combine
 from .data import Progress, Summary, TrainingData
 from .fitting import fit
+from .lexicon import lexicon_of
 from .preparation import PreparedData, prepare
 from .self_training import self_train
-from .targets import SoftLabels
 
 
 def train(
@@ -40,7 +43,7 @@ def train(
     progress = progress or (lambda stage, done, total: None)
     threads = settings.n_threads
     rng, summary = np.random.default_rng(settings.seed), Summary()
-    with threadpool_limits(1):  # The sums of a threaded BLAS depend on its number of threads.
+    with single_threaded_blas():
         progress("Matching seeds", 0, 1)
         prepared = prepare(data, settings, summary, rng)
         auxiliary = span_feature_sources(data, settings, prepared, summary)
@@ -64,17 +67,16 @@ def gather_evidence(
     corpus, rich = prepared.corpus, settings.features == "rich"
     if not (settings.has_crf and (rich or prepared.teacher_weight)):
         return Lexicon.empty(corpus), None
-    from ..word_statistics.statistics import build_statistics
-    from .lexicon import lexicon_of
-    from .teacher import pseudo_label
-
     progress("Corpus statistics", 0, 1)
     general = data.general and _recut(data.general, prepared.units, settings.cache_dir)
     statistics = build_statistics(
         corpus, general, data.language, data.vectors, threads=threads, cache_dir=settings.cache_dir
     )
+    terms = prepared.gazetteer, prepared.term_matches
+    text = TrainingText(corpus, prepared.labels, *terms, prepared.supervision, statistics, settings, progress)
+    teachers = [*([SeedTeacher()] if prepared.teacher_weight else []), *data.teachers]
     soft_labels, lexicon = together(
-        lambda: pseudo_label(prepared, statistics, threads, progress) if prepared.teacher_weight else None,
+        lambda: combine(teachers, text) if teachers else None,
         lambda: lexicon_of(statistics, general, data.language, settings.cache_dir) if rich else None,
         threads,
     )

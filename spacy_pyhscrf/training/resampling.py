@@ -8,9 +8,10 @@ from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..lattice.lattice import Lattice, Potentials
 from ..settings import Settings
+from ..teachers.protocol import SoftLabels
 from .alternation import Chain
 from .batches import batches
-from .targets import SoftLabels, Targets
+from .targets import Targets
 
 _NEGLIGIBLE = 0.002
 _LENGTHS = 4  # A kind of edge is a label and a length; this length stands for all longer ones.

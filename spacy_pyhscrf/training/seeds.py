@@ -1,7 +1,7 @@
 """Seeds in the training text: their matches as marks, and the seeds that match nothing."""
 
 import difflib
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from .._util.arrays import run_of
 from ..corpus.annotations import SpanAnnotation
 from ..corpus.spelling import fold, fold_all
-from ..corpus.terms import TermIndex
+from ..corpus.terms import Matches, TermIndex
 from ..corpus.text import Corpus
 from .data import Summary, TermLists
 
@@ -23,12 +23,14 @@ def with_variants(seeds: TermLists, variants: TermLists) -> dict[str, list[str]]
     }
 
 
-def seed_marks(corpus: Corpus, seeds: TermLists, hard: bool) -> dict[int, list[SpanAnnotation]]:
+def seed_marks(
+    corpus: Corpus, seeds: TermLists, hard: bool, matches: Matches | None = None
+) -> dict[int, list[SpanAnnotation]]:
     """The seeds' matches by document, longest first. A term given under two classes may be either."""
     classes = [label for label, terms in seeds.items() for _ in terms]
-    matches = (
-        TermIndex.build([term for terms in seeds.values() for term in terms]).find(corpus).longest_first()
-    )
+    if matches is None:
+        matches = TermIndex.build([term for terms in seeds.values() for term in terms]).find(corpus)
+    matches = matches.longest_first()
     spans: dict[tuple[int, int, int], set[str]] = defaultdict(set)
     places = (
         run_of(corpus.documents, matches.start),
@@ -43,13 +45,19 @@ def seed_marks(corpus: Corpus, seeds: TermLists, hard: bool) -> dict[int, list[S
     return dict(marks)
 
 
-def count_matches(corpus: Corpus, seeds: TermLists, variants: TermLists, summary: Summary) -> None:
-    """Say in the summary how often each seed occurs, and warn of those that never do."""
+def count_matches(
+    corpus: Corpus, seeds: TermLists, variants: TermLists, matches: Matches, summary: Summary
+) -> None:
+    """Say in the summary how often each seed occurs, and warn of those that never do.
+
+    The `matches` are those of the terms of `with_variants`.
+    """
     terms = list(dict.fromkeys(term for listed in seeds.values() for term in listed))
-    spellings = [(term, spelling) for term in terms for spelling in (term, *variants.get(term, ()))]
-    matches = TermIndex.build([spelling for _, spelling in spellings]).find(corpus)
-    found = {(spellings[number][0], start) for start, _, number in np.stack(matches, axis=1).tolist()}
-    counts = Counter(term for term, _ in found)
+    spellings = [spelling for listed in with_variants(seeds, variants).values() for spelling in listed]
+    starts = defaultdict(set)
+    for start, _, number in np.stack(matches, axis=1).tolist():
+        starts[spellings[number]].add(start)
+    counts = {term: len(starts[term].union(*(starts[v] for v in variants.get(term, ())))) for term in terms}
     summary.seed_matches = {label: {term: counts[term] for term in listed} for label, listed in seeds.items()}
     missing = [term for term in terms if not counts[term]]
     summary.unmatched = {term: [] for term in missing}

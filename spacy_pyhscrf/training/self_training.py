@@ -13,10 +13,10 @@ from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..model import Model
 from ..settings import MAX_CHUNK_WORDS
+from ..teachers.protocol import SoftLabels
 from .data import Summary
 from .extraction import UNKNOWN, Example, ForwardPass, as_corpus, covers_any, extract
 from .preparation import PreparedData
-from .targets import SoftLabels
 
 Learn = Callable[[PreparedData, SoftLabels | None], Model]
 
@@ -60,7 +60,7 @@ class Names:
 
     def __init__(self, prepared: PreparedData) -> None:
         self.corpus, self.annotated = prepared.corpus, prepared.supervision.entities
-        listed = prepared.gazetteer.find(self.corpus, MAX_CHUNK_WORDS)[0]
+        listed = prepared.gazetteer.as_edges(prepared.term_matches, MAX_CHUNK_WORDS)[0]
         self.listed = self._distinct(listed)
         # Listed names are to be as common among the stand-ins as they are among the annotated entities.
         self.listed_share = np.isin(encode(self.annotated), encode(listed)).sum() / max(
@@ -172,7 +172,10 @@ def _extended(
         documents=_joined(corpus.documents, added.documents[1:] + len(corpus)),
         tags=_joined(corpus.tags, added.tags),
     )
-    return dataclasses.replace(prepared, corpus=whole, supervision=supervision), soft_labels
+    matches = prepared.gazetteer.index.find(whole)
+    return dataclasses.replace(
+        prepared, corpus=whole, term_matches=matches, supervision=supervision
+    ), soft_labels
 
 
 def _joined(old: Array, new: Array) -> Array:

@@ -1,47 +1,39 @@
 """The distribution over paths that the CRF is trained towards, sentence by sentence."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from .._util.arrays import Array, Doubles, ranges
+from .._util.arrays import Doubles, ranges
+from ..corpus.supervision import Supervision
 from ..corpus.text import Corpus
-from ..lattice.edges import Edges
 from ..lattice.lattice import Codes, Lattice, encode
+from ..teachers.protocol import SoftLabels
 from .batches import EdgesBySentence, Minibatch
-from .supervision import Supervision
 
 _UNFORESEEN = -12.0  # The score of an edge that a mark needs and the teacher did not propose.
 
 
-class SoftLabels(NamedTuple):
-    """Entity edges of the training text, which may overlap, and the probability that each is true."""
+def edge_scores(soft_labels: SoftLabels, n_words: int) -> Doubles:
+    """Edge scores under which, with O scoring 0, the edges' marginals are their probabilities.
 
-    edges: Edges
-    probabilities: Array
-
-    def scores(self, n_words: int) -> Doubles:
-        """Edge scores under which, with O scoring 0, the edges' marginals are their probabilities.
-
-        Read as a Markov chain, an edge is taken with its probability over that of a boundary at its start.
-        Where overlapping edges claim more than all of a word, they are scaled down first.
-        """
-        start, end, _ = self.edges
-        words, first = ranges(start, end), np.cumsum(end - start) - (end - start)
-        probabilities = self.probabilities.astype(np.float64)
-        if not len(words):
-            return probabilities
-        claimed = np.bincount(words, probabilities.repeat(end - start), n_words)
-        probabilities /= np.maximum.reduceat(np.maximum(claimed / 0.9995, 1)[words], first)
-        outside = 1 - np.bincount(words, probabilities.repeat(end - start), n_words)
-        boundary = outside + np.bincount(start, probabilities, n_words)
-        return np.log(np.maximum(probabilities, 1e-12) / boundary[start]) - np.add.reduceat(
-            np.log(outside / boundary)[words], first
-        )
+    Read as a Markov chain, an edge is taken with its probability over that of a boundary at its start.
+    Where overlapping edges claim more than all of a word, they are scaled down first.
+    """
+    start, end, _ = soft_labels.edges
+    words, first = ranges(start, end), np.cumsum(end - start) - (end - start)
+    probabilities = soft_labels.probabilities.astype(np.float64)
+    if not len(words):
+        return probabilities
+    claimed = np.bincount(words, probabilities.repeat(end - start), n_words)
+    probabilities /= np.maximum.reduceat(np.maximum(claimed / 0.9995, 1)[words], first)
+    outside = 1 - np.bincount(words, probabilities.repeat(end - start), n_words)
+    boundary = outside + np.bincount(start, probabilities, n_words)
+    return np.log(np.maximum(probabilities, 1e-12) / boundary[start]) - np.add.reduceat(
+        np.log(outside / boundary)[words], first
+    )
 
 
 class Targets:
-    """Hard marks mask the lattice. A teacher's beliefs, if there are any, score what is left of it.
+    """Hard marks mask the lattice. A teacher's soft labels, if there are any, score what is left of it.
 
     Without a teacher the model's own scores do: that is marginal likelihood over partial labels.
     """
@@ -51,7 +43,7 @@ class Targets:
         self.needed = EdgesBySentence(corpus, supervision.needed)
         self.excluded = EdgesBySentence(corpus, supervision.excluded)
         self.soft_labels = soft_labels and EdgesBySentence(
-            corpus, soft_labels.edges, soft_labels.scores(len(corpus))
+            corpus, soft_labels.edges, edge_scores(soft_labels, len(corpus))
         )
 
     def codes(self, batch: Minibatch) -> list[Codes]:

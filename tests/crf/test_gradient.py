@@ -11,11 +11,11 @@ from spacy_pyhscrf.crf.optimisers import Adagrad, Perceptron, Sgd
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.model.auxiliary import AuxiliaryModels
 from spacy_pyhscrf.settings import Settings
+from spacy_pyhscrf.teachers.protocol import SoftLabels
 from spacy_pyhscrf.training import Summary, TrainingData, fitting
 from spacy_pyhscrf.training.alternation import GENERATIVE_STEP, Alternation, Chain
 from spacy_pyhscrf.training.batches import batches
 from spacy_pyhscrf.training.preparation import prepare
-from spacy_pyhscrf.training.targets import SoftLabels
 from tests.oracle import log_weight, posterior
 from tests.training.common import corpus_from, mark
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.special import log_softmax, logsumexp
 
 from spacy_pyhscrf.corpus.annotations import SpanAnnotation
+from spacy_pyhscrf.corpus.supervision import Supervision
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.crf.optimisers import Adagrad
 from spacy_pyhscrf.errors import PyhscrfError
@@ -17,7 +18,6 @@ from spacy_pyhscrf.span_features.pointwise import Regression, context_keys, poss
 from spacy_pyhscrf.training import Summary
 from spacy_pyhscrf.training.auxiliary import folds, with_pointwise
 from spacy_pyhscrf.training.preparation import prepare
-from spacy_pyhscrf.training.supervision import Supervision
 
 KINDS = dict(zip("abA1あ字.", "xxX0hk.", strict=True))
 

@@ -9,11 +9,11 @@ from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.model.auxiliary import AuxiliaryModels
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.span_features.rules import Rules
+from spacy_pyhscrf.teachers.protocol import SoftLabels
 from spacy_pyhscrf.training import Summary, train
 from spacy_pyhscrf.training.extraction import UNKNOWN, Predictions, extract
 from spacy_pyhscrf.training.preparation import prepare
 from spacy_pyhscrf.training.self_training import Names, self_train
-from spacy_pyhscrf.training.targets import SoftLabels
 
 LABELS = "O", "ORG", "PER"
 RULES = {"ORG": {"suffix": ["Inc.", "& Co."]}, "PER": {"before": ["CEO"]}}

@@ -4,12 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_pyhscrf.corpus.annotations import SpanAnnotation
+from spacy_pyhscrf.corpus.supervision import Supervision
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.lattice.lattice import Lattice, Potentials, encode
+from spacy_pyhscrf.teachers.protocol import SoftLabels
 from spacy_pyhscrf.training.batches import batches
 from spacy_pyhscrf.training.seeds import seed_marks
-from spacy_pyhscrf.training.supervision import Supervision
-from spacy_pyhscrf.training.targets import SoftLabels, Targets
+from spacy_pyhscrf.training.targets import Targets, edge_scores
 from tests.oracle import full_lattice, paths, posterior
 from tests.training.common import corpus_from, mark
 
@@ -87,11 +88,11 @@ def test_beliefs_become_scores_with_the_same_marginals(seed):
         return totals
 
     entities, scores = lattice.label > 0, np.zeros(lattice.size)
-    scores[entities] = SoftLabels(lattice.edges.take(entities), marginals(source)[entities]).scores(4)
+    scores[entities] = edge_scores(SoftLabels(lattice.edges.take(entities), marginals(source)[entities]), 4)
     np.testing.assert_allclose(marginals(Potentials.of_edges(scores, 3)), marginals(source), atol=1e-9)
 
 
 def test_beliefs_that_claim_more_than_a_whole_word_still_give_finite_scores():
     soft_labels = SoftLabels(Edges.of([0, 0, 1], [2, 1, 2], [1, 1, 1]), np.ones(3))
-    assert np.isfinite(soft_labels.scores(2)).all()
+    assert np.isfinite(edge_scores(soft_labels, 2)).all()
     assert Lattice.build(np.array([0, 2], np.int32), encode(soft_labels.edges)).size == 5

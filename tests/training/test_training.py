@@ -11,11 +11,11 @@ from spacy_pyhscrf.corpus.terms import TermIndex
 from spacy_pyhscrf.crf.spelling import word_keys
 from spacy_pyhscrf.errors import PyhscrfError
 from spacy_pyhscrf.settings import Settings
+from spacy_pyhscrf.teachers.from_terms import examples_of
 from spacy_pyhscrf.training import Summary, TrainingData, train
 from spacy_pyhscrf.training.budget import within_budget
 from spacy_pyhscrf.training.input_checks import odd_classes
 from spacy_pyhscrf.training.preparation import prepare
-from spacy_pyhscrf.training.teacher import examples_of
 from tests.conftest import FOODS, TOOLS, kitchen_sentences
 from tests.training.common import corpus_from, f_score, found_in, mark, marks_from
 

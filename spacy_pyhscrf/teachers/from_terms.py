@@ -1,47 +1,44 @@
-"""What the user's terms and marks say of the whole training text, through the seed scorer."""
+"""The seed scorer as a teacher: what the user's terms and annotations say of the whole training text."""
 
 import re
 
 import numpy as np
 
 from .._util.arrays import ranges
+from ..corpus.supervision import Supervision
 from ..corpus.terms import TermIndex
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..settings import MAX_CHUNK_WORDS
-from ..teachers.seed_scorer import Examples, score_seeds
-from ..word_statistics.statistics import Statistics
-from .data import Progress
-from .preparation import PreparedData
-from .supervision import Supervision
-from .targets import SoftLabels
+from .protocol import SoftLabels, TrainingText
+from .seed_scorer import Examples, score_seeds
 
 _MOST_ABSENT = 20_000
 _FEW_TERMS = 4  # A class's name helps beside one or two terms, and not beside ten.
 _NAME_JOINT = re.compile(r"_|(?<=[a-z])(?=[A-Z])")
 
 
-def pseudo_label(
-    prepared: PreparedData, statistics: Statistics, threads: int, progress: Progress
-) -> SoftLabels:
-    corpus, n_labels = prepared.corpus, len(prepared.labels)
-    examples = examples_of(prepared)
-    return SoftLabels(
-        *score_seeds(corpus, statistics, examples, n_labels, threads=threads, progress=progress)
-    )
+class SeedTeacher:
+    """Finds the spans that are like the user's seeds, dictionary entries and annotated entities."""
+
+    name = "the seed scorer"
+
+    def teach(self, text: TrainingText) -> SoftLabels:
+        given = text.corpus, text.statistics, examples_of(text), len(text.labels)
+        return SoftLabels(*score_seeds(*given, threads=text.settings.n_threads, progress=text.progress))
 
 
-def examples_of(prepared: PreparedData) -> Examples:
+def examples_of(text: TrainingText) -> Examples:
     """Everything that the user has named, wherever it occurs: terms, soft marks and annotated entities."""
-    corpus, gazetteer, supervision = prepared.corpus, prepared.gazetteer, prepared.supervision
-    matches = gazetteer.index.find(corpus)
+    corpus, gazetteer, supervision = text.corpus, text.gazetteer, text.supervision
+    matches = text.term_matches
     found = Edges(matches.start, matches.end, gazetteer.labels[matches.term])
     noisy = matches.term >= gazetteer.n_seeds
 
     # Where a file already says which of the seeds' matches count, one that it lacks was deleted.
     deleted = np.zeros(len(corpus), np.bool_)
-    documents = np.array(prepared.premarked, np.int32)
+    documents = np.array(supervision.premarked, np.int32)
     deleted[ranges(corpus.documents[documents], corpus.documents[documents + 1])] = True
     deleted[ranges(supervision.soft.start, supervision.soft.end)] = False
     seeds = found.take(~noisy & ~(deleted[found.start] & deleted[found.end - 1]))
@@ -56,15 +53,15 @@ def examples_of(prepared: PreparedData) -> Examples:
     sample = (absent < gazetteer.n_seeds) | (np.arange(len(absent)) % (len(absent) // _MOST_ABSENT + 1) == 0)
     terms = [(gazetteer.index.terms[term], int(gazetteer.labels[term])) for term in absent[sample].tolist()]
     shown = edges.take(first)
-    return Examples(shown, first >= trusted.size, terms + _class_names(prepared, shown))
+    return Examples(shown, first >= trusted.size, terms + _class_names(text, shown))
 
 
-def _class_names(prepared: PreparedData, shown: Edges) -> list[tuple[str, int]]:
+def _class_names(text: TrainingText, shown: Edges) -> list[tuple[str, int]]:
     """The name of a class with few terms speaks for its words, as a term that does not occur would."""
-    n_terms = np.bincount(prepared.gazetteer.labels, minlength=len(prepared.labels))
+    n_terms = np.bincount(text.gazetteer.labels, minlength=len(text.labels))
     return [
         (_NAME_JOINT.sub(" ", name), label)
-        for label, name in enumerate(prepared.labels)
+        for label, name in enumerate(text.labels)
         if label and 0 < n_terms[label] <= _FEW_TERMS and label in shown.label and len(name.encode()) > 2
     ]
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Bools, ranges
-from ..corpus.annotations import SpanAnnotation
-from ..corpus.text import Corpus
 from ..lattice.constraints import Constraints
 from ..lattice.edges import Edges
 from ..settings import MAX_CHUNK_WORDS
+from .annotations import SpanAnnotation
+from .text import Corpus
 
 _LOSSES = {
     "misaligned": "begin or end inside a word",
@@ -32,12 +32,15 @@ class Placed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Supervision:
+    """What the annotations say of the words of a corpus."""
+
     constraints: Constraints  # of the hard marks
     entities: Edges  # hard marks of one label that are certainly entities
     needed: Edges  # the edges that the constraints may need, so that a lattice must have them
     excluded: Edges  # the edges that a negated mark rules out
     soft: Edges  # label 0 is a rejected span
     warnings: list[str]
+    premarked: Sequence[int] = ()  # the documents whose seed matches came from a file
 
     @classmethod
     def build(

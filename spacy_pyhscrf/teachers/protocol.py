@@ -1,0 +1,53 @@
+"""What every teacher is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from .._util.arrays import Array, Bools
+from ..corpus.supervision import Supervision
+from ..corpus.terms import Matches
+from ..corpus.text import Corpus
+from ..lattice.edges import Edges
+from ..model.gazetteer import Gazetteer
+from ..settings import Settings
+from ..word_statistics.statistics import Statistics
+
+Progress = Callable[[str, int, int], None]  # the stage, its steps done, and its steps in all
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingText:
+    """The N words that a model is trained on, with all that the user has said about them."""
+
+    corpus: Corpus
+    labels: tuple[str, ...]  # [Z] O first
+    gazetteer: Gazetteer  # the seeds and the dictionary
+    term_matches: Matches  # of the gazetteer's terms
+    supervision: Supervision
+    statistics: Statistics
+    settings: Settings
+    progress: Progress
+
+
+class SoftLabels(NamedTuple):
+    """Entity spans of the training text, which may overlap, and the probability that each is true.
+
+    A span that is not listed has probability 0, except where the teacher abstains.
+    """
+
+    edges: Edges
+    probabilities: Array  # [edges.size]
+    words: Bools | None = None  # [N] the words that the teacher has read; None for all
+    classes: Bools | None = None  # [Z] the labels that the teacher knows; None for all
+
+
+class Teacher(Protocol):
+    """A source of knowledge that labels the training text. It is no part of the saved model."""
+
+    @property
+    def name(self) -> str:
+        """What the training summary calls it."""
+
+    def teach(self, text: TrainingText) -> SoftLabels:
+        """Label the text."""
