@@ -16,13 +16,13 @@ from .spelling import FrequencyBands, WordKeys, spell, word_keys
 
 
 class Lexicon(NamedTuple):
-    """What unlabelled and general text say of L folded words, in and beyond the training corpus."""
+    """Vectors and features of L case-folded words, in and beyond the training corpus."""
 
     words: Sequence[str]
     word_of_type: Ints  # [V]
     vectors: Floats  # [L, D]
     word_features: Keys  # [L, T] features that come from the word's use in the text; 0 for none
-    spread: Floats  # [L] roughly, in how many passages the word occurs
+    document_frequency: Floats  # [L] roughly, in how many passages the word occurs
     frequency_bands: FrequencyBands
 
     @classmethod
@@ -34,8 +34,10 @@ class Lexicon(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FeatureIndex:
+    """The features of a training corpus, each mapped to a row of the CRF's weights."""
+
     corpus: Corpus
-    rich: bool
+    rich: bool  # if not, only the paper's features
     keys: WordKeys
     lexicon: Lexicon
     batch: SentenceBatch
@@ -49,7 +51,7 @@ class FeatureIndex:
     def build(
         cls, corpus: Corpus, lexicon: Lexicon, dense: Floats, rich: bool, min_count: int
     ) -> "FeatureIndex":
-        """All that does not depend on where the entities are. Of a chunk, only the length is a feature."""
+        """Index the features that do not depend on where the entities are. `with_chunks` adds the rest."""
         keys = word_keys(corpus.types)
         batch = SentenceBatch.of(corpus, keys, rich, dense)
         spellings = spell(corpus.types, keys, lexicon.frequency_bands, rich)

@@ -19,13 +19,13 @@ LONG = 10  # Chunks of this many words and more share their length feature.
 
 
 class SentenceBatch(NamedTuple):
-    """Some sentences, N words in all, as the CRF reads them."""
+    """S sentences of N words in all, as the keys from which the CRF makes its features."""
 
     sentences: Ints  # [S + 1]
     words: Keys  # [N]
     shapes: Keys  # [N]
     tags: NDArray[np.uint8]  # [N]
-    dense: Floats  # [N, K] numbers that another source of evidence gives each word; often K is 0
+    dense: Floats  # [N, K] real-valued features from the pointwise classifier; often K is 0
 
     @classmethod
     def of(cls, corpus: Corpus, keys: WordKeys, rich: bool, dense: Floats) -> "SentenceBatch":

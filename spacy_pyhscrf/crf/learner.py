@@ -1,4 +1,4 @@
-"""The CRF while it learns: scores under dropout, the gradient's way back to the weights, and freezing."""
+"""The CRF in training: the forward pass under dropout, the backward pass, and freezing the weights."""
 
 import dataclasses
 from typing import NamedTuple
@@ -17,12 +17,12 @@ from .slots import PAPER_SLOTS, RICH_SLOTS, chunks_from_edges, positions_from_ed
 from .spelling import summary_keys, word_keys
 from .weights import SpanFeatures, Weights, position_scores_of
 
-_DISGUISE = np.uint64(0x5DEECE66D5DEECE7)
+_UNSEEN = np.uint64(0x5DEECE66D5DEECE7)  # XORed into a word's key, to make a key that has no weights
 _PARTS = "words", "dense", "chunks", "span_features", "transitions", "generative"
 
 
 class ForwardPass(NamedTuple):
-    """A page as one step sees it, with V' of the corpus's types."""
+    """A batch's features after dropout, and its scores, kept for the backward pass. It has V' word types."""
 
     batch: SentenceBatch
     types: Ints  # [N] index into the V'
@@ -34,6 +34,8 @@ class ForwardPass(NamedTuple):
 
 
 class Learner:
+    """The CRF's weights while they are trained, with an optimiser for each matrix of them."""
+
     def __init__(
         self,
         feature_index: FeatureIndex,
@@ -42,7 +44,7 @@ class Learner:
         settings: Settings,
         rng: np.random.Generator,
     ) -> None:
-        """`cues` are the first weights of the other sources' features."""
+        """`span_features` holds the initial weight of each span feature."""
         self.feature_index, self.settings, self.rng = feature_index, settings, rng
         width = (RICH_SLOTS if feature_index.rich else PAPER_SLOTS) * n_labels
         self.weights = Weights(
@@ -58,26 +60,26 @@ class Learner:
             generative=self._initial(1, 1),
         )
         if settings.initial_weights == "zero":
-            self.weights.transitions[
-                :, 1:n_labels
-            ] = -2  # Most words are O; this keeps the first beams narrow.
+            # Most words are O; this keeps the first beams narrow.
+            self.weights.transitions[:, 1:n_labels] = -2
         self.vector_weights = np.zeros((feature_index.lexicon.vectors.shape[1], width), np.float32)
         matrices = {part: getattr(self.weights, part) for part in _PARTS} | {"vectors": self.vector_weights}
         optimiser = OPTIMISERS[settings.trainer]
         self.optimisers = {part: optimiser(matrix, settings.l2) for part, matrix in matrices.items()}
-        self.optimisers[
-            "span_features"
-        ].l2 = 0  # One that the training text hardly has keeps its first weight.
+        # A span feature that is rare in the training text keeps its initial weight.
+        self.optimisers["span_features"].l2 = 0
 
-    def twin(self) -> "Learner":
-        """Another learner at the same start, with random numbers of its own."""
+    def replica(self) -> "Learner":
+        """Another learner with the same weights, and random numbers of its own."""
         weights = self.weights
-        twin = Learner(
+        replica = Learner(
             self.feature_index, weights.n_labels, weights.span_features, self.settings, self.rng.spawn(1)[0]
         )
         for part, optimiser in self.optimisers.items():
-            twin.optimisers[part].weights[:] = optimiser.weights
-        return twin
+            replica.optimisers[part].weights[:] = optimiser.weights
+        return replica
+
+    twin = replica
 
     def _initial(self, rows: int, columns: int) -> Floats:
         if self.settings.initial_weights == "zero":
@@ -87,24 +89,21 @@ class Learner:
             weights[far] = self.rng.standard_normal(far.sum(), np.float32)
         return weights + 1
 
-    def read(self, sentences: Ints, words: Ints, dropout: bool) -> ForwardPass:
-        """Score the corpus's `words`. Under dropout some types pose as words that training has never seen."""
+    def forward(self, sentences: Ints, words: Ints, dropout: bool) -> ForwardPass:
+        """Score the corpus's `words`. Dropout treats some word types as if training had never seen them."""
         feature_index, settings, lexicon = self.feature_index, self.settings, self.feature_index.lexicon
         batch = feature_index.batch.take(sentences, words)
         distinct, inverse = np.unique(feature_index.corpus.words[words], return_inverse=True)
         types = inverse.astype(np.int32)
         spellings, entries = feature_index.spellings.take(distinct), lexicon.word_of_type[distinct]
-        word_features, vectors, contexts = (
-            feature_index.word_features[entries],
-            lexicon.vectors[entries],
-            feature_index.contexts[words],
-        )
+        word_features, vectors = feature_index.word_features[entries], lexicon.vectors[entries]
+        contexts = feature_index.contexts[words]
         if dropout and settings.word_dropout:
-            rate = settings.word_dropout / (settings.word_dropout + lexicon.spread[entries])
+            rate = settings.word_dropout / (settings.word_dropout + lexicon.document_frequency[entries])
             unseen = self.rng.random(len(distinct)) < rate
             spellings.values[spellings.first[:-1][unseen]] = vectors[unseen] = 0
             word_features[unseen] = -1
-            batch.words[unseen[types]] ^= _DISGUISE
+            batch.words[unseen[types]] ^= _UNSEEN
         bags = spellings, Bags.of_rows(word_features), Bags.of_rows(contexts)
         if dropout and settings.feature_dropout:
             for bag in bags:
@@ -116,6 +115,8 @@ class Learner:
         position_scores = position_scores_of(self.weights.slots(batch, by_type, types, bags[2]), sentences)
         return ForwardPass(batch, types, bags[0], bags[1], vectors, bags[2], position_scores)
 
+    read = forward
+
     def add_gradient(
         self,
         forward: ForwardPass,
@@ -124,7 +125,7 @@ class Learner:
         span_features: SpanFeatures,
         surplus: Expectations,
     ) -> None:
-        """`surplus` is how much more the supervision uses each part of the lattice than the model does."""
+        """The backward pass. `surplus` is the lattice's expected counts: the target's minus the model's."""
         weights, optimisers, (batch, types, *_) = self.weights, self.optimisers, forward
         position_scores = np.zeros_like(forward.position_scores)
         positions_from_edges(surplus.edges, *lattice.edges, position_scores)
@@ -151,7 +152,7 @@ class Learner:
         optimisers["transitions"].add(surplus.transitions.astype(np.float32))
 
     def freeze(self) -> Weights:
-        """Weights that need no lexicon: what it says of a word moves into the row of the word's identity."""
+        """Weights that need no lexicon: its scores for a word are added to that word's own row."""
         for optimiser in self.optimisers.values():
             optimiser.finish()
         feature_index, lexicon, weights = self.feature_index, self.feature_index.lexicon, self.weights
@@ -171,8 +172,6 @@ class Learner:
         common = np.flatnonzero(occurrences >= max(2, self.settings.min_count))
         summaries = np.zeros((len(common), rows.shape[1]), np.float32)
         feature_index.spellings.take(common).add_to(summaries, rows)
-        keys, rows = (
-            np.concatenate([keys, summary_keys(feature_index.keys)[common]]),
-            np.concatenate([rows, summaries]),
-        )
+        keys = np.concatenate([keys, summary_keys(feature_index.keys)[common]])
+        rows = np.concatenate([rows, summaries])
         return dataclasses.replace(weights, word_index=RowIndex.build(keys), words=rows)

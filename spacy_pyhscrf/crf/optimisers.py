@@ -1,4 +1,4 @@
-"""Ways to follow a gradient. Each looks after one matrix of weights, and visits only the touched rows."""
+"""Sparse optimisers. Each updates one matrix of weights, and visits only the rows with a gradient."""
 
 import math
 from typing import Self
@@ -32,7 +32,7 @@ class Optimiser:
         pass
 
     def mix(self, other: Self) -> None:
-        """Agree on one set of weights with a twin that has seen other data."""
+        """Average the weights with those of a replica that has seen other data."""
         raise NotImplementedError
 
     def finish(self) -> None:
@@ -43,6 +43,8 @@ class Optimiser:
 
 
 class Sgd(Optimiser):
+    """Stochastic gradient ascent, with the weights decayed once an epoch."""
+
     def _apply(self, rows: Ints, rate: float, steps_per_epoch: int) -> None:
         self.weights[rows] += np.float32(rate) * self.gradient[rows]
         self.gradient[rows] = 0
@@ -52,7 +54,7 @@ class Sgd(Optimiser):
 
 
 class Perceptron(Optimiser):
-    """Ends with the mean of the weights after every step (Collins, 2002)."""
+    """The averaged perceptron (Collins, 2002): it ends with the mean of the weights over all steps."""
 
     def __init__(self, weights: Floats, l2: float) -> None:
         super().__init__(weights, l2)
@@ -71,7 +73,7 @@ class Perceptron(Optimiser):
 
 
 class Adagrad(Optimiser):
-    """Duchi, Hazan and Singer (2011). A row pays the penalty of the steps it missed when next touched."""
+    """AdaGrad (Duchi, Hazan and Singer, 2011). L2 is lazy: a row catches up when it is next touched."""
 
     def __init__(self, weights: Floats, l2: float) -> None:
         super().__init__(weights, l2)
@@ -90,7 +92,7 @@ class Adagrad(Optimiser):
 
 @kernel
 def _mix(weights: Floats, squares: Floats, other_weights: Floats, other_squares: Floats) -> None:
-    """Each twin's weight counts by how much gradient it has seen, so what only one has met is not halved."""
+    """Average by squared gradients, so that a feature that only one replica has seen is not halved."""
     for i in range(len(weights)):
         total = squares[i] + other_squares[i]
         weights[i] = other_weights[i] = (

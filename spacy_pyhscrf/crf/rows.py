@@ -8,11 +8,13 @@ import numpy as np
 from .._util.arrays import Array, Bools, Floats, Ints, Keys, offsets_of, ranges
 from .._util.jit import kernel, natural, prefetch, routine
 
-_AHEAD = 8  # The tables are larger than the processor's cache, so a row is sent for this many steps early.
+_AHEAD = 8  # The tables are larger than the processor's cache, so a row is fetched this many steps early.
 
 
 @dataclass(frozen=True, eq=False)
 class RowIndex:
+    """A hash table from a feature's key to its row of weights."""
+
     keys: Keys  # [R] the key of each row
     slots: Ints  # an open-addressed table of rows, -1 where free
 
@@ -30,7 +32,7 @@ class RowIndex:
 
 
 class Bags(NamedTuple):
-    """Bag i holds the rows `rows[first[i]:first[i + 1]]`, each with a value. Row -1 counts for nothing."""
+    """Bags of features, as a sparse matrix. Bag i has `rows[first[i]:first[i + 1]]`; row -1 is skipped."""
 
     first: Ints
     rows: Ints

@@ -1,4 +1,4 @@
-"""From words' scores to chunks' scores, and the gradient's way back.
+"""From words' scores to chunks' scores, and the transposes that carry the gradient back.
 
 A word's row holds a score for each label in each slot that the word can fill for a chunk. The paper's
 features use the first five slots only.
@@ -14,17 +14,13 @@ CONTEXT_SLOTS, PAPER_SLOTS, RICH_SLOTS = 4, 5, 8
 
 @kernel
 def positions_from_slots(slots: Floats, sentences: Ints, position_scores: Floats) -> None:
-    """slots[N, 5 or 8, Z] -> roles[N, 4, Z]. Context scores move to the chunk's first or last word."""
+    """slots[N, 5 or 8, Z] -> position_scores[N, 4, Z]. Context moves to a chunk's first or last word."""
     n_labels, rich = slots.shape[2], slots.shape[1] == RICH_SLOTS
     for s in range(len(sentences) - 1):
         first, last = natural(sentences[s]), sentences[s + 1]
         for t in range(first, last):
             for z in range(n_labels):
-                begin, end, only = (
-                    position_scores.dtype.type(0),
-                    position_scores.dtype.type(0),
-                    position_scores.dtype.type(0),
-                )
+                begin = end = only = position_scores.dtype.type(0)
                 if rich:
                     begin, end, only = slots[t, FIRST, z], slots[t, LAST, z], slots[t, ALONE, z]
                 if t - 1 >= first:
@@ -41,7 +37,7 @@ def positions_from_slots(slots: Floats, sentences: Ints, position_scores: Floats
 
 @kernel
 def slots_from_positions(position_scores: Floats, sentences: Ints, slots: Floats) -> None:
-    """The transpose of `roles_from_slots`."""
+    """The transpose of `positions_from_slots`."""
     n_labels, rich = slots.shape[2], slots.shape[1] == RICH_SLOTS
     for s in range(len(sentences) - 1):
         first, last = natural(sentences[s]), sentences[s + 1]
@@ -53,10 +49,8 @@ def slots_from_positions(position_scores: Floats, sentences: Ints, slots: Floats
                 slots[t, TWO_RIGHT, z] = position_scores[t - 2, END, z] if t - 2 >= first else 0
                 slots[t, INSIDE, z] = position_scores[t, ANY, z]
                 if rich:
-                    slots[t, FIRST, z], slots[t, LAST, z] = (
-                        position_scores[t, BEGIN, z],
-                        position_scores[t, END, z],
-                    )
+                    slots[t, FIRST, z] = position_scores[t, BEGIN, z]
+                    slots[t, LAST, z] = position_scores[t, END, z]
                     slots[t, ALONE, z] = position_scores[t, ONLY, z]
 
 
@@ -77,7 +71,7 @@ def edges_from_positions(
 def positions_from_edges(
     amounts: Doubles, start: Ints, end: Ints, label: Ints, position_scores: Floats
 ) -> None:
-    """The transpose of `edges_from_roles`."""
+    """The transpose of `edges_from_positions`."""
     for e in range(len(amounts)):
         first, last, z, amount = natural(start[e]), natural(end[e] - 1), natural(label[e]), amounts[e]
         position_scores[first, BEGIN, z] += amount

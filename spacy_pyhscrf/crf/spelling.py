@@ -24,6 +24,8 @@ _kinds = np.zeros(0x110000, np.int32)  # By code point, filled in as characters 
 
 
 class WordKeys(NamedTuple):
+    """Hashes of V word types."""
+
     identity: Keys  # [V] the same for words that differ in case or width only
     exact: Keys  # [V]
     shape: Keys  # [V] the kinds of character in order, without repeats: `Xx-0`
@@ -33,7 +35,7 @@ class WordKeys(NamedTuple):
 
 
 class Spellings(NamedTuple):
-    """Word v has the features `first[v]` to `first[v + 1]`. Its identity is the first."""
+    """Spelling features. Word v has those from `first[v]` to `first[v + 1]`. Its identity is the first."""
 
     first: Ints
     keys: Keys

@@ -15,7 +15,7 @@ from .spelling import FrequencyBands
 
 
 class SpanFeatures(NamedTuple):
-    """What other sources say of edges: edge number `edge[i]` has feature `feature[i]` with `value[i]`."""
+    """Features of whole spans, such as a dictionary match: edge `edge[i]` has `feature[i]` = `value[i]`."""
 
     edge: Array
     feature: Array
@@ -29,7 +29,7 @@ class SpanFeatures(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """For Z labels and W = slots * Z columns."""
+    """All of the CRF's parameters, for Z labels and W = slots * Z columns."""
 
     rich: bool
     word_index: RowIndex

@@ -1,4 +1,4 @@
-"""Preparing the optional sources of evidence: the pointwise classifier, dictionary similarity and rules."""
+"""Preparing the optional auxiliary models: the pointwise classifier, dictionary similarity and rules."""
 
 import dataclasses
 
@@ -25,6 +25,7 @@ _PASSAGE = 20  # Sentences of a document that stay in one fold, since they share
 def span_feature_sources(
     data: TrainingData, settings: Settings, prepared: PreparedData, summary: Summary
 ) -> AuxiliaryModels:
+    """Dictionary similarity and rules, where the inputs and settings call for them."""
     labels = prepared.labels
     if unknown := sorted(data.rules.keys() - set(labels)):
         raise PyhscrfError(
@@ -56,10 +57,10 @@ def with_pointwise(
     rng: np.random.Generator,
     progress: Progress,
 ) -> tuple[AuxiliaryModels, Floats]:
-    """Add the classifier, if it is wanted, and give its readings of the training text.
+    """Add the classifier, if it is wanted, and give its predictions for the training text as dense features.
 
     For the CRF to learn how far to trust it, the annotated sentences must be as new to the classifier as any
-    other text will be. So each third of them is read by a classifier that learned from the other two.
+    other text will be. So each third of them is scored by a classifier that learned from the other two.
     """
     corpus, supervision = prepared.corpus, prepared.supervision
     if settings.pointwise == "off":

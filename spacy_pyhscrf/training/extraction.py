@@ -22,11 +22,11 @@ _SURE_OUTSIDE, _SURE, _DOUBTFUL, _CONCEIVABLE = 0.98, 0.9, 0.8, 0.1
 UNKNOWN = -1
 
 # A sentence, as chunks of a corpus's words that need not be neighbours there. An UNKNOWN one is context only.
-Example = Edges
+TrainingExample = Edges
 
 
-class ForwardPass:
-    """What a model makes of a corpus. A chunk's confidence is the mass of all paths through it."""
+class Predictions:
+    """A model's span probabilities on a corpus. A span's confidence is the mass of all paths through it."""
 
     def __init__(self, model: Model, corpus: Corpus) -> None:
         self.model, self.corpus = model, corpus
@@ -50,20 +50,24 @@ class ForwardPass:
         return self.candidates.take(best_entities(self.candidates, confidences, _SURE))
 
 
-def corrections(forward: ForwardPass, free: Bools) -> Edges:
+def corrections(predictions: Predictions, free: Bools) -> Edges:
     """The doubtful mentions of sure names, on `free` words, with the labels that they are forced to have."""
-    corpus, sure = forward.corpus, forward.sure
-    names = Edges.join([sure, _without_affixes(forward.giveaways, sure)]) if forward.giveaways else sure
+    corpus, sure = predictions.corpus, predictions.sure
+    names = (
+        Edges.join([sure, _without_affixes(predictions.giveaways, sure)]) if predictions.giveaways else sure
+    )
     documents = Documents(corpus)
     edges, kind, _ = documents.mentions(names, np.ones(names.size))
-    confidence = forward.confidence(edges)
+    confidence = predictions.confidence(edges)
     # Only a capitalised name keeps one sense so well that the model's own view may be ignored.
     named = (kind != SHORTENED) & covers_any(edges, documents.capitalised)
     doubtful = (confidence < _DOUBTFUL) & (named | (confidence > _CONCEIVABLE))
-    forced = doubtful & (taken_by_longer(edges, forward.candidates, forward.probabilities) < _CONCEIVABLE)
-    if forward.giveaways:
-        edges, joined = _with_affixes(forward.giveaways, edges, corpus.sentences)
-        forced = np.where(joined, forward.confidence(edges) < _DOUBTFUL, forced)
+    forced = doubtful & (
+        taken_by_longer(edges, predictions.candidates, predictions.probabilities) < _CONCEIVABLE
+    )
+    if predictions.giveaways:
+        edges, joined = _with_affixes(predictions.giveaways, edges, corpus.sentences)
+        forced = np.where(joined, predictions.confidence(edges) < _DOUBTFUL, forced)
     taken = ~free
     taken[ranges(sure.start, sure.end)] = True
     edges = edges.take(forced & ~covers_any(edges, taken))
@@ -73,17 +77,19 @@ def corrections(forward: ForwardPass, free: Bools) -> Edges:
     return edges.take(best_entities(edges, (edges.end - edges.start) ** 2.0, 0))
 
 
-def extract(forward: ForwardPass, free: Bools, plain: Bools, rng: np.random.Generator) -> list[Example]:
+def extract(
+    predictions: Predictions, free: Bools, plain: Bools, rng: np.random.Generator
+) -> list[TrainingExample]:
     """The sentences with something to teach. Only `free` words get labels; `plain` ones are obviously O."""
-    corpus, corrected = forward.corpus, corrections(forward, free)
-    sure = forward.sure.take(~covers_any(forward.sure, ~free))
-    label = np.where(free & (forward.outside > _SURE_OUTSIDE), 0, UNKNOWN).astype(np.int32)
+    corpus, corrected = predictions.corpus, corrections(predictions, free)
+    sure = predictions.sure.take(~covers_any(predictions.sure, ~free))
+    label = np.where(free & (predictions.outside > _SURE_OUTSIDE), 0, UNKNOWN).astype(np.int32)
     opens = np.ones(len(corpus), np.bool_)
     for start, end, own in (sure, corrected):
         label[ranges(start, end)] = own.repeat(end - start)
         opens[ranges(start + 1, end)] = False
 
-    def example(chosen: Array, removed: Array) -> Example:
+    def example(chosen: Array, removed: Array) -> TrainingExample:
         """The sentence of the `chosen` words. Its labels spread from them as far as the model is sure."""
         s = int(run_of(corpus.sentences, chosen[0]))
         words = np.setdiff1d(np.arange(*corpus.sentences[s : s + 2]), removed)
@@ -94,8 +100,8 @@ def extract(forward: ForwardPass, free: Bools, plain: Bools, rng: np.random.Gene
 
     nothing = np.empty(0, np.int32)
     examples = [example(words, nothing) for words in _by_sentence(corpus, corrected.start)]
-    if forward.giveaways:
-        examples += [example(*pair) for pair in _doubtful_when_bare(forward, sure, forward.giveaways)]
+    if predictions.giveaways:
+        examples += [example(*pair) for pair in _doubtful_when_bare(predictions, sure, predictions.giveaways)]
     negative = (label == 0) & ~plain
     used = run_of(corpus.sentences, corrected.start)
     negative[ranges(corpus.sentences[used], corpus.sentences[used + 1])] = False
@@ -159,9 +165,11 @@ def _with_affixes(giveaways: Giveaways, mentions: Edges, sentences: Ints) -> tup
     return Edges(start, end, label), (start != mentions.start) | (end != mentions.end)
 
 
-def _doubtful_when_bare(forward: ForwardPass, sure: Edges, giveaways: Giveaways) -> list[tuple[Array, Array]]:
+def _doubtful_when_bare(
+    predictions: Predictions, sure: Edges, giveaways: Giveaways
+) -> list[tuple[Array, Array]]:
     """The entities that become doubtful when the words that gave them away are removed: theirs, and those."""
-    corpus = forward.corpus
+    corpus = predictions.corpus
     entity, match = _given_away(giveaways, sure)
     bare, removed = _bare(giveaways, sure.take(entity), match), giveaways.matches.take(match)
     sentence = run_of(corpus.sentences, bare.start)
@@ -170,7 +178,7 @@ def _doubtful_when_bare(forward: ForwardPass, sure: Edges, giveaways: Giveaways)
     gap = removed.end - removed.start
     edited = as_corpus(corpus, words, high - low - gap)
     moved = bare.shifted(edited.sentences[:-1] - low - gap * (removed.start < bare.start))
-    doubtful = probabilities_of(moved, *forward.model.candidates(edited, _DOUBTFUL)) == 0
+    doubtful = probabilities_of(moved, *predictions.model.candidates(edited, _DOUBTFUL)) == 0
     return [
         (np.arange(bare.start[i], bare.end[i]), np.arange(removed.start[i], removed.end[i]))
         for i in np.flatnonzero(doubtful).tolist()

@@ -16,7 +16,7 @@ from ..crf.spelling import FrequencyBands
 from ..word_statistics.general import general_frequencies, listed_frequencies
 from ..word_statistics.statistics import Statistics
 
-_VERSION = 1  # Raise it whenever a feature changes: it is part of the cache's key.
+_VERSION = 2  # Raise it whenever a feature changes: it is part of the cache's key.
 _CLUSTERS = 32, 256  # Clusters give a linear model the neighbourhoods that vectors alone cannot.
 _GENERAL_WORDS = 100_000
 _VECTOR_SCALE = 3.0
@@ -25,10 +25,12 @@ _VECTOR_SCALE = 3.0
 def lexicon_of(
     statistics: Statistics, general_text: Corpus | None, language: str, cache_dir: str | None = None
 ) -> Lexicon:
+    """Each word's vector, clusters, contrast with general text and burstiness, for the CRF."""
+
     def make() -> dict[str, Array]:
         frequency_bands = _frequency_bands(general_text, language)
         return {
-            "traits": _word_features(statistics),
+            "word_features": _word_features(statistics),
             "keys": frequency_bands.words.keys,
             "bands": frequency_bands.bands,
         }
@@ -41,8 +43,8 @@ def lexicon_of(
         statistics.words,
         statistics.word_of_type,
         statistics.vectors * np.float32(_VECTOR_SCALE),
-        arrays["traits"],
-        spread=np.maximum(statistics.counts / np.maximum(statistics.burstiness, 1), 1),
+        arrays["word_features"],
+        document_frequency=np.maximum(statistics.counts / np.maximum(statistics.burstiness, 1), 1),
         frequency_bands=FrequencyBands(RowIndex.build(arrays["keys"]), arrays["bands"]),
     )
 

@@ -15,7 +15,7 @@ from ..model import Model
 from ..settings import MAX_CHUNK_WORDS
 from ..teachers.protocol import SoftLabels
 from .data import Summary
-from .extraction import UNKNOWN, Example, ForwardPass, as_corpus, covers_any, extract
+from .extraction import UNKNOWN, Predictions, TrainingExample, as_corpus, covers_any, extract
 from .preparation import PreparedData
 
 Learn = Callable[[PreparedData, SoftLabels | None], Model]
@@ -39,9 +39,9 @@ def self_train(
     free, plain, names = _free_words(prepared), _plain_words(prepared), Names(prepared)
     plain |= soft_labels is not None  # A teacher gives negative examples enough.
     portion = _portions(corpus, rounds, rng)
-    examples: list[Example] = []
+    examples: list[TrainingExample] = []
     for number in range(rounds):
-        if found := extract(ForwardPass(model, corpus), free & (portion == number), plain, rng):
+        if found := extract(Predictions(model, corpus), free & (portion == number), plain, rng):
             examples += found
             soft_labels = soft_labels and _corrected(soft_labels, found, len(corpus))
             model = learn(*_extended(prepared, soft_labels, names.varied(examples, rng), model))
@@ -56,18 +56,18 @@ def self_train(
 
 
 class Names:
-    """Stand-ins for names that the examples repeat, which would otherwise be learned by heart."""
+    """Replaces names that the examples repeat by others of their class, so that they are not memorised."""
 
     def __init__(self, prepared: PreparedData) -> None:
         self.corpus, self.annotated = prepared.corpus, prepared.supervision.entities
         listed = prepared.gazetteer.as_edges(prepared.term_matches, MAX_CHUNK_WORDS)[0]
         self.listed = self._distinct(listed)
-        # Listed names are to be as common among the stand-ins as they are among the annotated entities.
+        # Listed names are to be as common among the replacements as they are among the annotated entities.
         self.listed_share = np.isin(encode(self.annotated), encode(listed)).sum() / max(
             self.annotated.size, 1
         )
 
-    def varied(self, examples: list[Example], rng: np.random.Generator) -> list[Example]:
+    def varied(self, examples: list[TrainingExample], rng: np.random.Generator) -> list[TrainingExample]:
         """A name keeps its first mention. Later ones may become a listed name, or any other of the class."""
         known = self._distinct(Edges.join([self.annotated, *examples]))
         seen, varied = set(), []
@@ -79,7 +79,7 @@ class Names:
                     names = (rng.random() < self.listed_share and self.listed[label[i]]) or known[label[i]]
                     start[i], end[i] = names[rng.integers(len(names))]
                 seen.add(name)
-            varied.append(Example(start, end, label))
+            varied.append(TrainingExample(start, end, label))
         return varied
 
     def _distinct(self, edges: Edges) -> dict[int, list[tuple[int, int]]]:
@@ -113,7 +113,7 @@ def _plain_words(prepared: PreparedData) -> Bools:
 
 
 def _portions(corpus: Corpus, rounds: int, rng: np.random.Generator) -> Array:
-    """[N] the round that reads each word."""
+    """[N] the round that takes examples from each word."""
     starts = corpus.sentences[:-1]
     document = run_of(corpus.documents, starts)
     part = (starts - corpus.documents[document]) // _PORTION_WORDS
@@ -121,7 +121,7 @@ def _portions(corpus: Corpus, rounds: int, rng: np.random.Generator) -> Array:
     return (rng.permutation(unit[-1] + 1) % rounds)[unit].repeat(np.diff(corpus.sentences))
 
 
-def _corrected(soft_labels: SoftLabels, examples: list[Example], n_words: int) -> SoftLabels:
+def _corrected(soft_labels: SoftLabels, examples: list[TrainingExample], n_words: int) -> SoftLabels:
     """The examples are copies, and the teacher must not go on saying otherwise of the originals."""
     chunks = Edges.join(examples)
     entities, settled = chunks.take(chunks.label > 0), np.zeros(n_words, np.bool_)
@@ -133,7 +133,7 @@ def _corrected(soft_labels: SoftLabels, examples: list[Example], n_words: int) -
 
 
 def _extended(
-    prepared: PreparedData, soft_labels: SoftLabels | None, examples: list[Example], model: Model
+    prepared: PreparedData, soft_labels: SoftLabels | None, examples: list[TrainingExample], model: Model
 ) -> tuple[PreparedData, SoftLabels | None]:
     """The training text with the examples after it, as a partially annotated document."""
     corpus, supervision = prepared.corpus, prepared.supervision
@@ -156,9 +156,8 @@ def _extended(
         entities=Edges.join([supervision.entities, entities]),
         needed=Edges.join([supervision.needed, entities]),
     )
-    if (
-        soft_labels
-    ):  # Where a teacher says nothing, a word is O. The model speaks for it on the unknown words.
+    if soft_labels:
+        # A word with no soft label is O, so the model's own probabilities label the unknown words.
         edges, probabilities = model.candidates(added)
         soft_labels = SoftLabels(
             Edges.join([soft_labels.edges, edges.shifted(len(corpus))]),
