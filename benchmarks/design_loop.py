@@ -19,12 +19,12 @@ from spacy_pyhscrf.corpus.spelling import term_identity
 from spacy_pyhscrf.corpus.terms import TermIndex
 from spacy_pyhscrf.formats import Record
 from spacy_pyhscrf.pipeline.documents import corpus_of
-from spacy_pyhscrf.review.inspection import Inspection, model_of
-from spacy_pyhscrf.review.mentions import identities, name_spans, occurrences
+from spacy_pyhscrf.review.inputs import ReviewInputs, model_of
+from spacy_pyhscrf.review.mentions import distinct_terms, identities, occurrences
 from spacy_pyhscrf.review.suggestions import suggest_terms
 
 ROUNDS, QUESTIONS = 3, 50
-Asker = Callable[[Inspection, Terms], list[str]]
+Asker = Callable[[ReviewInputs, Terms], list[str]]
 
 
 class Round(NamedTuple):
@@ -65,16 +65,18 @@ class SimulatedUser:
         return spellings
 
 
-def suggested(seen: Inspection, seeds: Terms) -> list[str]:
+def suggested(inputs: ReviewInputs, seeds: Terms) -> list[str]:
     return [
         entry.term
-        for entry in suggest_terms(model_of(seen.nlp), seen.reading, seen.vocabulary, seeds, QUESTIONS)
+        for entry in suggest_terms(
+            model_of(inputs.nlp), inputs.predictions, inputs.terminology, seeds, QUESTIONS
+        )
     ]
 
 
-def most_frequent(seen: Inspection, seeds: Terms) -> list[str]:
+def most_frequent(inputs: ReviewInputs, seeds: Terms) -> list[str]:
     """The terms that the model tags most often."""
-    terms, numbers = name_spans(seen.reading.corpus, *seen.reading.entities[:2])
+    terms, numbers = distinct_terms(inputs.predictions.corpus, *inputs.predictions.entities[:2])
     known = identities(seeds)
     ranked = (terms[number] for number, _ in Counter(numbers.tolist()).most_common())
     return [term for term in ranked if term_identity(term) not in known][:QUESTIONS]
@@ -83,13 +85,13 @@ def most_frequent(seen: Inspection, seeds: Terms) -> list[str]:
 def simulate(dataset: Dataset, user: SimulatedUser, ask: Asker, general: bool) -> Iterator[Round]:
     """The first model, and then the model after each round."""
     seeds, records = dataset.seeds(10), [Record(doc) for doc in dataset.pool]
-    inputs = {"texts": dataset.pool, "general": dataset.general if general else None}
+    given = {"texts": dataset.pool, "general": dataset.general if general else None}
     with tempfile.TemporaryDirectory() as cache:
         for rounds_left in range(ROUNDS, -1, -1):
-            nlp = trained(dataset.language, settings={"cache_dir": cache}, seeds=seeds, **inputs)
+            nlp = trained(dataset.language, settings={"cache_dir": cache}, seeds=seeds, **given)
             yield Round(f_score(nlp, dataset.test), seeds)
             if rounds_left:
-                for term, label in user.answer(ask(Inspection(nlp, records, cache), seeds)):
+                for term, label in user.answer(ask(ReviewInputs(nlp, records, cache), seeds)):
                     seeds = seeds | {label: [*seeds.get(label, ()), term]}
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from spacy.language import Language
 
     from ..review.explanation import Chunk, Explanation
-    from ..review.inspection import Inspection
+    from ..review.inputs import ReviewInputs
 
 Text = Annotated[list[Path], Option(help="Unlabelled text: a file or a folder. Repeatable.")]
 OptionalPipeline = Annotated[
@@ -51,7 +51,7 @@ def suggest(
     from ..formats import read_terms
     from ..review import sheet
     from ..review.groups import suggest_groups
-    from ..review.inspection import model_of
+    from ..review.inputs import model_of
     from ..review.suggestions import suggest_terms
     from .console import announce_compilation
 
@@ -60,13 +60,15 @@ def suggest(
     nlp = open_pipeline(model, lang, kytea_model)
     known = [model_of(nlp).seeds if model else {}, read_terms(seeds or []).terms]
     answered = {OUTSIDE: [term for source in known for terms in source.values() for term in terms]}
-    seen = inspect(nlp, text, pretokenized, format, column, encoding, no_cache)
+    inputs = inspect(nlp, text, pretokenized, format, column, encoding, no_cache)
     with announce_compilation():
         if model and not groups:
-            terms = suggest_terms(model_of(nlp), seen.reading, seen.vocabulary, answered, count)
+            terms = suggest_terms(model_of(nlp), inputs.predictions, inputs.terminology, answered, count)
             sheet.write_terms(terms, output)
         else:
-            grouped = suggest_groups(seen.vocabulary, seen.reading if model else None, answered, count)
+            grouped = suggest_groups(
+                inputs.terminology, inputs.predictions if model else None, answered, count
+            )
             sheet.write_groups(grouped, output)
             terms = [term for group in grouped for term in group]
             for number, group in enumerate(grouped, 1):
@@ -74,7 +76,7 @@ def suggest(
     if not terms:
         from ..pipeline.inputs import check_language
 
-        causes = check_language(seen.corpus, nlp.lang, pretokenized)
+        causes = check_language(inputs.corpus, nlp.lang, pretokenized)
         say(f"Warning: {next(causes, 'No new term occurs often enough to suggest. Give more text.')}")
     say(f"Wrote {len(terms)} terms to {output}. Fill in `label` with a class or O, and give it as --seeds.")
 
@@ -103,8 +105,8 @@ def report(
     from ..formats import Record, read_annotations
     from ..pipeline.evaluation import bare_copy
     from ..pipeline.pipelines import default_cache_dir, load_tagger
-    from ..review.inspection import Inspection
-    from ..review.report.mistakes import Marking
+    from ..review.inputs import ReviewInputs
+    from ..review.report.error_analysis import ErrorAnalysis
     from ..review.report.page import render_report
     from .console import announce_compilation
 
@@ -115,19 +117,19 @@ def report(
     pipelines = [load_tagger(name, threshold=threshold) for name in (model, compare) if name]
     labelled = [r.doc for r in read_annotations(gold, pipelines[0], partial=partial)] if gold else []
 
-    def look_at_text(nlp: "Language") -> Inspection:
+    def look_at_text(nlp: "Language") -> ReviewInputs:
         if text:
             return inspect(nlp, text, pretokenized, format, column, encoding, no_cache)
         records = [Record(bare_copy(nlp, doc)) for doc in labelled]
-        return Inspection(nlp, records, None if no_cache else default_cache_dir())
+        return ReviewInputs(nlp, records, None if no_cache else default_cache_dir())
 
     with announce_compilation():
-        markings = [Marking.of(nlp, labelled) for nlp in pipelines if gold]
-        if gold and not markings[0].classes:
+        analyses = [ErrorAnalysis.of(nlp, labelled) for nlp in pipelines if gold]
+        if gold and not analyses[0].classes:
             raise FileError(gold, "it holds no annotation to score against")
         names = {"model": model, "text": ", ".join(path.name for path in sources), "earlier": compare}
         names["gold"] = gold.name if gold else None
-        page = render_report(*map(look_at_text, pipelines), names=names, markings=markings)
+        page = render_report(*map(look_at_text, pipelines), names=names, analyses=analyses)
     with text_output(output) as file:
         file.write(page)
     say(f"Wrote {output}")
@@ -146,7 +148,7 @@ def explain_command(
     from ..pipeline.documents import corpus_of
     from ..pipeline.pipelines import component_of, load_tagger
     from ..review.explanation import explain
-    from ..review.inspection import model_of
+    from ..review.inputs import model_of
     from ..tokenizers import tokenize
     from .console import announce_compilation
 
@@ -177,20 +179,20 @@ def export(
     """Hand over: informative sentences for an annotation tool, or confident labels for spaCy's `ner`."""
     from ..formats import write_records
     from ..pipeline.pipelines import component_of, load_tagger
-    from ..review.handover import confidently_labelled, preannotated
+    from ..review.export import confidently_labelled, preannotated
     from .console import announce_compilation
 
     output_format = output_format or ("docbin" if output.suffix == ".spacy" else None)
     if output_format not in (*_TOOLS, "docbin"):
         raise PyhscrfError(f"Give --output-format {', '.join(_TOOLS)} or docbin, or end the name in .spacy.")
     refuse_to_replace(output, text)
-    seen = inspect(load_tagger(model), text, pretokenized, format, column, encoding)
+    inputs = inspect(load_tagger(model), text, pretokenized, format, column, encoding)
     with announce_compilation():
         if output_format in _TOOLS:
-            records = list(preannotated(seen.nlp, seen.records, seen.reading, count))
+            records = list(preannotated(inputs.nlp, inputs.records, inputs.predictions, count))
         else:
-            records = list(confidently_labelled(seen.records, seen.reading, confidence))
-    write_records(records, output, format=output_format, spans_key=component_of(seen.nlp).spans_key)
+            records = list(confidently_labelled(inputs.records, inputs.predictions, confidence))
+    write_records(records, output, format=output_format, spans_key=component_of(inputs.nlp).spans_key)
     entities = sum(len(record.doc.ents) for record in records)
     unit = "sentences" if output_format in _TOOLS else "documents"
     say(f"Wrote {len(records):,} {unit} with {entities:,} entities to {output}")
@@ -219,12 +221,12 @@ def inspect(
     column: str | None,
     encoding: str | None,
     no_cache: bool = True,
-) -> "Inspection":
+) -> "ReviewInputs":
     from ..pipeline.pipelines import default_cache_dir
-    from ..review.inspection import Inspection
+    from ..review.inputs import ReviewInputs
 
-    reading = {"pretokenized": pretokenized, "format": format, "column": column, "encoding": encoding}
-    return Inspection.read(nlp, text, None if no_cache else default_cache_dir(), **reading)
+    options = {"pretokenized": pretokenized, "format": format, "column": column, "encoding": encoding}
+    return ReviewInputs.read(nlp, text, None if no_cache else default_cache_dir(), **options)
 
 
 def refuse_to_replace(output: Path, inputs: Iterable[Path | None]) -> None:

@@ -1,4 +1,4 @@
-"""The terms that came, went or changed class between two readings of one text."""
+"""The terms that came, went or changed class between two models on one text."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..corpus.spelling import term_identity
 
-Tally = Counter[tuple[str, str]]
+TermCounts = Counter[tuple[str, str]]
 
 
 class Change(NamedTuple):
@@ -26,7 +26,9 @@ class Changes:
     moved: list[Change]
 
     @classmethod
-    def between(cls, earlier: Tally, later: Tally, renamed: Callable[[str], str] = str) -> "Changes":
+    def between(
+        cls, earlier: TermCounts, later: TermCounts, renamed: Callable[[str], str] = str
+    ) -> "Changes":
         old, new = _usual_classes(earlier), _usual_classes(later)
         came, moved = [], []
         for key, (term, label, count) in new.items():
@@ -38,8 +40,8 @@ class Changes:
         return cls(came, [Change(term, renamed(label), None, count) for term, label, count in gone], moved)
 
 
-def _usual_classes(tally: Tally) -> dict[str, tuple[str, str, int]]:
+def _usual_classes(counts: TermCounts) -> dict[str, tuple[str, str, int]]:
     usual: dict[str, tuple[str, str, int]] = {}
-    for (term, label), count in tally.most_common():
+    for (term, label), count in counts.most_common():
         usual.setdefault(term_identity(term), (term, label, count))
     return usual

@@ -8,7 +8,7 @@ from ..corpus.annotations import OUTSIDE
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..model import Model
-from .forward import ForwardPass
+from .predictions import CorpusPredictions
 
 _NEAR = 0.05  # the least probability of a near miss
 
@@ -24,7 +24,7 @@ class Chunk:
 class Explanation:
     chunk: Chunk
     tagged: bool  # If not, a near miss.
-    runner_up: Chunk  # the likeliest other reading of the words; its label may be O
+    runner_up: Chunk  # the likeliest other analysis of the words; its label may be O
     parts: dict[str, float]  # what each source of evidence gave
 
     @property
@@ -36,44 +36,44 @@ def explain(
     model: Model, corpus: Corpus, threshold: float | None = None, agree: bool | None = None
 ) -> list[Explanation]:
     """Each entity, and each likely candidate that overlaps none of them, in the order of the text."""
-    forward = ForwardPass.of(model, corpus, threshold, agree)
-    misses = _near_misses(forward)
-    edges = Edges.join([forward.entities, forward.candidates.take(misses)])
-    probabilities = np.concatenate([forward.scores, forward.probabilities[misses]])
+    predictions = CorpusPredictions.of(model, corpus, threshold, agree)
+    misses = _near_misses(predictions)
+    edges = Edges.join([predictions.entities, predictions.candidates.take(misses)])
+    probabilities = np.concatenate([predictions.scores, predictions.probabilities[misses]])
     if not edges.size:
         return []
-    corpus, parts = forward.corpus, model.explain(forward.corpus, edges)
+    corpus, parts = predictions.corpus, model.explain(predictions.corpus, edges)
     explanations = []
     for i in np.argsort(edges.start).tolist():
         start, end, label = (int(column[i]) for column in edges)
         explanation = Explanation(
-            Chunk(corpus.text(start, end), forward.labels[label], float(probabilities[i])),
-            i < forward.entities.size,
-            _runner_up(forward, start, end, label),
+            Chunk(corpus.text(start, end), predictions.labels[label], float(probabilities[i])),
+            i < predictions.entities.size,
+            _runner_up(predictions, start, end, label),
             {name: float(scores[i]) for name, scores in parts.items()},
         )
         explanations.append(explanation)
     return explanations
 
 
-def _near_misses(forward: ForwardPass) -> np.ndarray:
-    taken = np.zeros(len(forward.corpus), bool)
-    for start, end in zip(forward.entities.start, forward.entities.end, strict=True):
+def _near_misses(predictions: CorpusPredictions) -> np.ndarray:
+    taken = np.zeros(len(predictions.corpus), bool)
+    for start, end in zip(predictions.entities.start, predictions.entities.end, strict=True):
         taken[start:end] = True
     misses = []
-    for i in np.argsort(-forward.probabilities, kind="stable"):
-        words = slice(forward.candidates.start[i], forward.candidates.end[i])
-        if forward.probabilities[i] >= _NEAR and not taken[words].any():
+    for i in np.argsort(-predictions.probabilities, kind="stable"):
+        words = slice(predictions.candidates.start[i], predictions.candidates.end[i])
+        if predictions.probabilities[i] >= _NEAR and not taken[words].any():
             taken[words] = True
             misses.append(i)
     return np.array(misses, int)
 
 
-def _runner_up(forward: ForwardPass, start: int, end: int, label: int) -> Chunk:
-    corpus, edges = forward.corpus, forward.candidates
-    rivals = [Chunk(corpus.text(start, end), OUTSIDE, 1 - float(forward.inside[start:end].max()))]
+def _runner_up(predictions: CorpusPredictions, start: int, end: int, label: int) -> Chunk:
+    corpus, edges = predictions.corpus, predictions.candidates
+    rivals = [Chunk(corpus.text(start, end), OUTSIDE, 1 - float(predictions.inside[start:end].max()))]
     itself = (edges.start == start) & (edges.end == end) & (edges.label == label)
     for i in np.flatnonzero((edges.start < end) & (edges.end > start) & ~itself):
         text = corpus.text(edges.start[i], edges.end[i])
-        rivals.append(Chunk(text, forward.labels[edges.label[i]], float(forward.probabilities[i])))
+        rivals.append(Chunk(text, predictions.labels[edges.label[i]], float(predictions.probabilities[i])))
     return max(rivals, key=lambda rival: rival.probability)

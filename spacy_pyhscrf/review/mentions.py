@@ -18,7 +18,7 @@ def identities(seeds: Seeds) -> set[str]:
     return set(map(term_identity, chain.from_iterable(seeds.values())))
 
 
-def name_spans(corpus: Corpus, start: Ints, end: Ints) -> tuple[list[str], Ints]:
+def distinct_terms(corpus: Corpus, start: Ints, end: Ints) -> tuple[list[str], Ints]:
     """The distinct terms that the spans spell, each as it is most often written, and each span's term."""
     texts: dict[bytes, str] = {}
     written = []

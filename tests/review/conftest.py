@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from spacy_pyhscrf.cli import app
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.lattice.edges import Edges
-from spacy_pyhscrf.review.reading import Reading
+from spacy_pyhscrf.review.predictions import CorpusPredictions
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
 MARKUP = "<script>alert(1)</script>"
@@ -76,20 +76,22 @@ def markup():
 
 
 @pytest.fixture(scope="session")
-def reading_of():
-    """A reading by an imaginary model, which gives each (term, class) one probability wherever it stands."""
+def predictions_of():
+    """Those of an imaginary model, which gives each (term, class) one probability wherever it stands."""
 
-    def build(sentences, beliefs, labels=("O", "FOOD", "TOOL")):
+    def build(sentences, scores, labels=("O", "FOOD", "TOOL")):
         corpus = Corpus.from_words([[sentence.split()] for sentence in sentences])
         words, rows = corpus.strings(0, len(corpus)), []
         for start in range(len(words)):
-            for (term, label), probability in beliefs.items():
+            for (term, label), probability in scores.items():
                 if words[start : start + len(term.split())] == term.split():
                     rows.append((start, start + len(term.split()), labels.index(label), probability))
         *columns, probabilities = np.array(rows).reshape(-1, 4).T
         edges, probabilities = Edges.of(*columns), probabilities.astype(np.float32)
         tagged = probabilities > 0.5
-        return Reading(corpus, labels, edges.take(tagged), probabilities[tagged], edges, probabilities)
+        return CorpusPredictions(
+            corpus, labels, edges.take(tagged), probabilities[tagged], edges, probabilities
+        )
 
     return build
 

@@ -7,27 +7,27 @@ from spacy.tokens import Doc
 
 from spacy_pyhscrf.pipeline.documents import corpus_of
 from spacy_pyhscrf.review.changes import Change, Changes
-from spacy_pyhscrf.review.reading import Reading
+from spacy_pyhscrf.review.predictions import CorpusPredictions
+from spacy_pyhscrf.review.report.error_analysis import ErrorAnalysis
 from spacy_pyhscrf.review.report.findings import OddSeed, check_seeds, confused_classes, profile_class
-from spacy_pyhscrf.review.report.mistakes import Marking
-from spacy_pyhscrf.review.vocabulary import Vocabulary
+from spacy_pyhscrf.review.terminology import Terminology
 
 
 def test_mistakes_by_kind():
     words = ["olive", "oil", "pan", "rice", "table", "salt", "leek", "kale"]
     tags = ["B-FOOD", "I-FOOD", "B-TOOL", "B-FOOD", "O", "B-FOOD", None, "O"]
-    gold, marking = Doc(spacy.blank("en").vocab, words, ents=tags), Marking()
+    gold, analysis = Doc(spacy.blank("en").vocab, words, ents=tags), ErrorAnalysis()
     guesses = {"oil": "FOOD", "pan": "FOOD", "table": "TOOL", "salt": "FOOD", "leek": "FOOD"}
-    marking.add(gold, [(t.idx, t.idx + len(t), guesses[t.text]) for t in gold if t.text in guesses])
-    assert {kind: [(m.gold, m.predicted) for m in found] for kind, found in marking.mistakes.items()} == {
+    analysis.add(gold, [(t.idx, t.idx + len(t), guesses[t.text]) for t in gold if t.text in guesses])
+    assert {kind: [(m.gold, m.predicted) for m in found] for kind, found in analysis.mistakes.items()} == {
         "boundary": [(("olive oil", "FOOD"), ("oil", "FOOD"))],
         "class": [(("pan", "TOOL"), ("pan", "FOOD"))],
         "missed": [(("rice", "FOOD"), None)],
         "spurious": [(None, ("table", "TOOL"))],  # Not `leek`, of which the gold says nothing.
     }
     axis = ["FOOD", "TOOL", None]
-    assert [marking.row(label, axis) for label in axis] == [[1, 0, 2], [1, 0, 0], [1, 1, 0]]
-    assert marking.overall == (4, 0.25, 0.25, 0.25)
+    assert [analysis.row(label, axis) for label in axis] == [[1, 0, 2], [1, 0, 0], [1, 1, 0]]
+    assert analysis.overall == (4, 0.25, 0.25, 0.25)
 
 
 def test_changes_ignore_spelling_and_renaming():
@@ -40,15 +40,20 @@ def test_changes_ignore_spelling_and_renaming():
     )
 
 
-def test_top_doubtful_and_confused_terms(reading_of):
-    beliefs = {("rice", "FOOD"): 0.95, ("foil", "FOOD"): 0.55, ("foil", "TOOL"): 0.4, ("it", "FOOD"): 0.02}
-    reading = reading_of(["wrap it in foil", "rice and rice", "foil the rice"], beliefs)
-    food = profile_class(reading, 1)
+def test_top_doubtful_and_confused_terms(predictions_of):
+    probabilities = {
+        ("rice", "FOOD"): 0.95,
+        ("foil", "FOOD"): 0.55,
+        ("foil", "TOOL"): 0.4,
+        ("it", "FOOD"): 0.02,
+    }
+    predictions = predictions_of(["wrap it in foil", "rice and rice", "foil the rice"], probabilities)
+    food = profile_class(predictions, 1)
     assert [entry[:2] for entry in food.top] == [("rice", 3), ("foil", 2)]
     assert [entry.term for entry in food.doubtful] == ["foil"]
     assert food.histogram == [0, 0, 0, 0, 0, 2, 0, 0, 0, 3]
-    assert profile_class(reading, 2).top == []
-    assert confused_classes(reading) == [("FOOD", "TOOL", 2, ["foil"])]
+    assert profile_class(predictions, 2).top == []
+    assert confused_classes(predictions) == [("FOOD", "TOOL", 2, ["foil"])]
 
 
 def test_a_misplaced_seed_and_a_missing_one_are_named(kitchen_texts):
@@ -56,8 +61,8 @@ def test_a_misplaced_seed_and_a_missing_one_are_named(kitchen_texts):
     seeds = {"FOOD": ["garlic", "onion", "butter", "rice", "skillet"], "TOOL": ["pan", "bowl", "pot", "wokk"]}
     with pytest.warns(UserWarning, match="wokk"):
         (ner := nlp.add_pipe("pyhscrf")).fit(kitchen_texts, seeds)
-    reading = Reading.of(ner.model, corpus_of(map(nlp.make_doc, kitchen_texts)))
-    found = check_seeds(reading, Vocabulary.of(reading.corpus, nlp), seeds)
+    predictions = CorpusPredictions.of(ner.model, corpus_of(map(nlp.make_doc, kitchen_texts)))
+    found = check_seeds(predictions, Terminology.of(predictions.corpus, nlp), seeds)
     assert found == ([("wokk", "TOOL")], [OddSeed("skillet", "FOOD", "TOOL")])
 
 

@@ -11,10 +11,10 @@ import spacy
 from spacy_pyhscrf.corpus.spelling import term_identity
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.formats import read_terms
-from spacy_pyhscrf.review.mentions import Context, identities, name_spans, sample_contexts
+from spacy_pyhscrf.review.mentions import Context, distinct_terms, identities, sample_contexts
 from spacy_pyhscrf.review.suggestions import expected_gain
-from spacy_pyhscrf.review.survey import Survey
-from spacy_pyhscrf.review.vocabulary import Vocabulary
+from spacy_pyhscrf.review.term_statistics import TermStatistics
+from spacy_pyhscrf.review.terminology import Terminology
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
 
@@ -34,7 +34,7 @@ def save(rows, path):
 
 def test_spellings_of_a_term_are_one_question():
     corpus = Corpus.from_words([[["Olive", "oil", "olive", "oil", "olive", "oil", "ALL", "all"]]])
-    terms, numbers = name_spans(corpus, np.array([0, 2, 4, 6, 7]), np.array([2, 4, 6, 7, 8]))
+    terms, numbers = distinct_terms(corpus, np.array([0, 2, 4, 6, 7]), np.array([2, 4, 6, 7, 8]))
     assert (terms, numbers.tolist()) == (["olive oil", "ALL", "all"], [0, 0, 0, 1, 2])
 
 
@@ -45,16 +45,28 @@ def test_contexts_keep_to_their_sentence_and_differ():
     assert str(Context.of(corpus, 2, 3, reach=1)) == "[rice] cooks"
 
 
-def test_frequent_and_doubtful_terms_are_worth_most(reading_of):
+def test_frequent_and_doubtful_terms_are_worth_most(predictions_of):
     nouns = (
         ["foil"] * 20 + ["rice"] * 20 + ["olive oil"] * 20 + ["zucchini"] * 20 + ["lid"] * 2 + ["Salt"] * 30
     )
-    beliefs = {("foil", "TOOL"): 0.3, ("lid", "TOOL"): 0.3, ("rice", "FOOD"): 0.99, ("Salt", "FOOD"): 0.3}
-    beliefs |= {("olive oil", "FOOD"): 0.7, ("oil", "FOOD"): 0.3}
-    reading = reading_of([f"take the {noun} ." for noun in nouns], beliefs)
-    survey = Survey.of(reading, Vocabulary.of(reading.corpus, spacy.blank("en")), {"FOOD": ["salt"]}, 100)
-    gain, oil = dict(zip(survey.terms, expected_gain(survey), strict=True)), survey.terms.index("oil")
-    assert (survey.count[oil], survey.probability[oil], survey.nested[oil]) == pytest.approx((20, 0.3, 0.7))
+    probabilities = {
+        ("foil", "TOOL"): 0.3,
+        ("lid", "TOOL"): 0.3,
+        ("rice", "FOOD"): 0.99,
+        ("Salt", "FOOD"): 0.3,
+    }
+    probabilities |= {("olive oil", "FOOD"): 0.7, ("oil", "FOOD"): 0.3}
+    predictions = predictions_of([f"take the {noun} ." for noun in nouns], probabilities)
+    statistics = TermStatistics.of(
+        predictions, Terminology.of(predictions.corpus, spacy.blank("en")), {"FOOD": ["salt"]}, 100
+    )
+    gain, oil = (
+        dict(zip(statistics.terms, expected_gain(statistics), strict=True)),
+        statistics.terms.index("oil"),
+    )
+    assert (statistics.count[oil], statistics.probability[oil], statistics.nested[oil]) == pytest.approx(
+        (20, 0.3, 0.7)
+    )
     assert gain["foil"] > max(gain["lid"], gain["rice"], gain["oil"])  # rare, certain, and a fragment
     assert gain["zucchini"] > 0  # The model has missed it altogether.
     assert "Salt" not in gain

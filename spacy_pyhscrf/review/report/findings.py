@@ -9,9 +9,9 @@ import numpy as np
 from ..._util.arrays import Array
 from ...corpus.annotations import OUTSIDE
 from ...corpus.terms import Matches, TermIndex
-from ..mentions import Context, Seeds, name_spans, occurrences
-from ..reading import Reading
-from ..vocabulary import Vocabulary
+from ..mentions import Context, Seeds, distinct_terms, occurrences
+from ..predictions import CorpusPredictions
+from ..terminology import Terminology
 
 _LISTED = 12
 _DOUBTFUL = 0.15, 0.75  # the mean probabilities that count as doubt
@@ -48,58 +48,60 @@ class Confusion(NamedTuple):
     terms: list[str]
 
 
-def profile_class(reading: Reading, label: int) -> ClassProfile:
+def profile_class(predictions: CorpusPredictions, label: int) -> ClassProfile:
     def score_terms(start: Array, end: Array, probabilities: Array) -> list[TermScore]:
-        terms, numbers = name_spans(reading.corpus, start, end)
+        terms, numbers = distinct_terms(predictions.corpus, start, end)
         counts = np.bincount(numbers, minlength=len(terms))
         means = np.bincount(numbers, probabilities, len(terms)) / counts
         firsts = np.unique(numbers, return_index=True)[1]
-        contexts = (Context.of(reading.corpus, start[i], end[i]) for i in firsts)
+        contexts = (Context.of(predictions.corpus, start[i], end[i]) for i in firsts)
         scored = map(TermScore, terms, counts.tolist(), means.tolist(), contexts)
         return sorted(scored, key=lambda entry: -entry.mentions)
 
-    tagged, weighed = reading.entities.label == label, reading.candidates.label == label
-    found = score_terms(*reading.entities.take(tagged)[:2], reading.scores[tagged])
-    candidates = score_terms(*reading.candidates.take(weighed)[:2], reading.probabilities[weighed])
+    tagged, weighed = predictions.entities.label == label, predictions.candidates.label == label
+    found = score_terms(*predictions.entities.take(tagged)[:2], predictions.scores[tagged])
+    candidates = score_terms(*predictions.candidates.take(weighed)[:2], predictions.probabilities[weighed])
     doubtful = [entry for entry in candidates if _DOUBTFUL[0] <= entry.probability <= _DOUBTFUL[1]]
-    histogram = np.histogram(reading.scores[tagged].clip(0, 1), bins=10, range=(0, 1))[0].tolist()
+    histogram = np.histogram(predictions.scores[tagged].clip(0, 1), bins=10, range=(0, 1))[0].tolist()
     top = found[:_LISTED]
     return ClassProfile(
-        reading.labels[label], int(tagged.sum()), len(found), top, doubtful[:_LISTED], histogram
+        predictions.labels[label], int(tagged.sum()), len(found), top, doubtful[:_LISTED], histogram
     )
 
 
 def check_seeds(
-    reading: Reading, vocabulary: Vocabulary, seeds: Seeds
+    predictions: CorpusPredictions, terminology: Terminology, seeds: Seeds
 ) -> tuple[list[tuple[str, str]], list[OddSeed]]:
     """The (term, class) pairs that never occur, and the seeds that look like another class."""
     pairs = [(term, label) for label, terms in seeds.items() if label != OUTSIDE for term in terms]
-    matches = TermIndex.build([term for term, _ in pairs]).find(reading.corpus)
+    matches = TermIndex.build([term for term, _ in pairs]).find(predictions.corpus)
     found = occurrences(matches.term, len(pairs))
     unmatched = [pair for pair, at in zip(pairs, found, strict=True) if not len(at)]
     present = [i for i, at in enumerate(found) if len(at)]
     first = matches.take(np.array([found[i][0] for i in present], int))
-    nearer = _nearer_classes(vocabulary.vectors(first.start, first.end), [pairs[i][1] for i in present])
+    nearer = _nearer_classes(terminology.vectors(first.start, first.end), [pairs[i][1] for i in present])
     odd = []
     for i, by_usage in zip(present, nearer, strict=True):
         term, label = pairs[i]
         other = (
-            by_usage if (tagged := _usual_tag(reading, matches.take(found[i]))) in (None, label) else tagged
+            by_usage
+            if (tagged := _usual_tag(predictions, matches.take(found[i]))) in (None, label)
+            else tagged
         )
         if other and (term, other) not in pairs:
             odd.append(OddSeed(term, label, other))
     return unmatched, odd
 
 
-def confused_classes(reading: Reading) -> list[Confusion]:
+def confused_classes(predictions: CorpusPredictions) -> list[Confusion]:
     """Pairs of classes that both have a fair claim to the same mentions, the worst first."""
-    edges = reading.candidates.take(reading.probabilities >= _DOUBTFUL[0])
+    edges = predictions.candidates.take(predictions.probabilities >= _DOUBTFUL[0])
     edges = edges.take(np.lexsort(edges[::-1]))
     shared = np.flatnonzero((np.diff(edges.start) == 0) & (np.diff(edges.end) == 0))
-    terms, numbers = name_spans(reading.corpus, edges.start[shared], edges.end[shared])
+    terms, numbers = distinct_terms(predictions.corpus, edges.start[shared], edges.end[shared])
     disputed: dict[tuple[str, str], Counter[str]] = {}
     for i, number in zip(shared, numbers, strict=True):
-        pair = reading.labels[edges.label[i]], reading.labels[edges.label[i + 1]]
+        pair = predictions.labels[edges.label[i]], predictions.labels[edges.label[i + 1]]
         disputed.setdefault(pair, Counter())[terms[number]] += 1
     confusions = (
         Confusion(*pair, counts.total(), [term for term, _ in counts.most_common(6)])
@@ -108,14 +110,14 @@ def confused_classes(reading: Reading) -> list[Confusion]:
     return sorted(confusions, key=lambda confusion: -confusion.mentions)[:_LISTED]
 
 
-def _usual_tag(reading: Reading, matches: Matches) -> str | None:
+def _usual_tag(predictions: CorpusPredictions, matches: Matches) -> str | None:
     """The class that more than half of the matches are tagged with."""
-    start, end, label = reading.entities
+    start, end, label = predictions.entities
     if not len(start):
         return None
     at = np.searchsorted(start, matches.start).clip(max=len(start) - 1)
     votes = np.bincount(label[at][(start[at] == matches.start) & (end[at] == matches.end)], minlength=1)
-    return reading.labels[votes.argmax()] if 2 * votes.max() > len(at) else None
+    return predictions.labels[votes.argmax()] if 2 * votes.max() > len(at) else None
 
 
 def _nearer_classes(vectors: Array, labels: list[str]) -> list[str | None]:

@@ -14,10 +14,10 @@ from ...formats import Record
 from ...tokenizers import spelling_variants
 from ..changes import Changes
 from ..colours import hues
-from ..inspection import Inspection, model_of
-from ..reading import Reading
+from ..inputs import ReviewInputs, model_of
+from ..predictions import CorpusPredictions
+from .error_analysis import ErrorAnalysis
 from .findings import check_seeds, confused_classes, profile_class
-from .mistakes import Marking
 
 _DOCUMENTS = 12
 _DOCUMENT_WORDS = 250
@@ -25,21 +25,21 @@ _ENTITY = '<mark style="--hue: {hue}">{text}<span class="label">{label}</span></
 
 
 def render_report(
-    seen: Inspection,
-    earlier: Inspection | None = None,
+    inputs: ReviewInputs,
+    earlier: ReviewInputs | None = None,
     *,
     names: Mapping[
         str, str | None
     ],  # what to call the "model", the "text", the "gold" and the "earlier" model
-    markings: Sequence[Marking] = (),  # against gold labels: of this model, then of the earlier one
+    analyses: Sequence[ErrorAnalysis] = (),  # against gold labels: of this model, then of the earlier one
 ) -> str:
-    reading, seeds = seen.reading, model_of(seen.nlp).seeds
+    predictions, seeds = inputs.predictions, model_of(inputs.nlp).seeds
     # Classes take their colours in the order of the seed file, as on the teaching page.
-    colours = hues([*seeds, *reading.labels, *(earlier.reading.labels if earlier else ())])
-    unmatched, odd = check_seeds(reading, seen.vocabulary, seeds)
+    colours = hues([*seeds, *predictions.labels, *(earlier.predictions.labels if earlier else ())])
+    unmatched, odd = check_seeds(predictions, inputs.terminology, seeds)
     # Training also matches a Japanese seed by its reading.
     respelled = spelling_variants(
-        seen.nlp, (record.doc.text for record in seen.records), [t for t, _ in unmatched]
+        inputs.nlp, (record.doc.text for record in inputs.records), [t for t, _ in unmatched]
     )
     pages = Environment(
         loader=PackageLoader("spacy_pyhscrf.review", "pages"),
@@ -53,22 +53,24 @@ def render_report(
     pages.filters["score"] = lambda share: f"{100 * share:.1f}"
     return pages.get_template("report.html").render(
         names=names,
-        language=seen.nlp.lang,
-        corpus=reading.corpus,
+        language=inputs.nlp.lang,
+        corpus=predictions.corpus,
         hues=colours,
-        profiles=[profile_class(reading, label) for label in range(1, len(reading.labels))],
+        profiles=[profile_class(predictions, label) for label in range(1, len(predictions.labels))],
         unmatched=[(term, label) for term, label in unmatched if not respelled.get(term)],
         odd=odd,
-        confusions=confused_classes(reading),
-        documents=list(_highlighted(reading, seen.records, colours)),
-        markings=markings,
-        changes=earlier and Changes.between(earlier.reading.tally, reading.tally),
+        confusions=confused_classes(predictions),
+        documents=list(_highlighted(predictions, inputs.records, colours)),
+        analyses=analyses,
+        changes=earlier and Changes.between(earlier.predictions.term_counts, predictions.term_counts),
     )
 
 
-def _highlighted(reading: Reading, records: Sequence[Record], colours: Mapping[str, int]) -> Iterator[Markup]:
+def _highlighted(
+    predictions: CorpusPredictions, records: Sequence[Record], colours: Mapping[str, int]
+) -> Iterator[Markup]:
     """Documents from all through the text, each cut short at the end of a sentence if it is long."""
-    corpus, (start, end, label) = reading.corpus, reading.entities
+    corpus, (start, end, label) = predictions.corpus, predictions.entities
     filled = np.flatnonzero(np.diff(corpus.documents))
     shown = min(_DOCUMENTS, len(filled))
     for document in filled[np.arange(shown) * len(filled) // shown]:
@@ -79,7 +81,7 @@ def _highlighted(reading: Reading, records: Sequence[Record], colours: Mapping[s
             last = sentence_end if sentence_end > first else limit
         entities: list[dict[str, Any]] = []
         for i in np.flatnonzero((start >= first) & (end <= last)):
-            name = reading.labels[label[i]]
+            name = predictions.labels[label[i]]
             span = {"start": int(corpus.offsets[start[i]]), "end": int(corpus.end_offsets[end[i] - 1])}
             # displaCy escapes the text, but not the labels.
             entities.append(span | {"label": escape(name), "params": {"hue": colours[name]}})

@@ -9,13 +9,13 @@ from .._util.arrays import Array, Doubles, ranges
 from ..corpus.spelling import term_identity
 from ..corpus.terms import Matches, TermIndex
 from ..lattice.edges import Edges
-from .mentions import Seeds, identities, name_spans, occurrences
-from .reading import Reading
-from .vocabulary import Vocabulary
+from .mentions import Seeds, distinct_terms, identities, occurrences
+from .predictions import CorpusPredictions
+from .terminology import Terminology
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class TermStatistics:
     """T terms. The shares and probabilities are means over all of a term's matches."""
 
     terms: list[str]
@@ -29,21 +29,25 @@ class Survey:
     burstiness: Doubles  # [T] of the last word
 
     @classmethod
-    def of(cls, reading: Reading, vocabulary: Vocabulary, seeds: Seeds, size: int) -> "Survey":
-        terms, matches = _find(reading, vocabulary, seeds, size)
+    def of(
+        cls, predictions: CorpusPredictions, terminology: Terminology, seeds: Seeds, size: int
+    ) -> "TermStatistics":
+        terms, matches = _find(predictions, terminology, seeds, size)
         count = np.bincount(matches.term, minlength=len(terms))
 
         def mean(values: Array) -> Doubles:
             return np.bincount(matches.term, values, len(terms)) / count
 
-        match, edge = _same_spans(matches, reading.candidates)
-        by_class = np.zeros((len(terms), len(reading.labels)))
+        match, edge = _same_spans(matches, predictions.candidates)
+        by_class = np.zeros((len(terms), len(predictions.labels)))
         np.add.at(
-            by_class, (matches.term[match], reading.candidates.label[edge]), reading.probabilities[edge]
+            by_class,
+            (matches.term[match], predictions.candidates.label[edge]),
+            predictions.probabilities[edge],
         )
-        whole = np.bincount(match, reading.probabilities[edge], len(matches.term))
-        covered = np.minimum(reading.inside[matches.start], reading.inside[matches.end - 1])
-        tagged = np.bincount(_same_spans(matches, reading.entities)[0], minlength=len(matches.term))
+        whole = np.bincount(match, predictions.probabilities[edge], len(matches.term))
+        covered = np.minimum(predictions.inside[matches.start], predictions.inside[matches.end - 1])
+        tagged = np.bincount(_same_spans(matches, predictions.entities)[0], minlength=len(matches.term))
         return cls(
             terms,
             matches,
@@ -53,24 +57,28 @@ class Survey:
             np.minimum(by_class.max(axis=1) / count, 1),
             mean(tagged),
             mean(np.maximum(covered - whole, 0)),
-            mean(vocabulary.burstiness[matches.end - 1]),
+            mean(terminology.burstiness[matches.end - 1]),
         )
 
 
-def _find(reading: Reading, vocabulary: Vocabulary, seeds: Seeds, size: int) -> tuple[list[str], Matches]:
+def _find(
+    predictions: CorpusPredictions, terminology: Terminology, seeds: Seeds, size: int
+) -> tuple[list[str], Matches]:
     """The model's heaviest candidates, and the domain's frequent terms, which it may miss altogether."""
-    names, numbers = name_spans(reading.corpus, reading.candidates.start, reading.candidates.end)
-    weight = np.bincount(numbers, np.sqrt(reading.probabilities), len(names))
+    names, numbers = distinct_terms(
+        predictions.corpus, predictions.candidates.start, predictions.candidates.end
+    )
+    weight = np.bincount(numbers, np.sqrt(predictions.probabilities), len(names))
     known = identities(seeds)
     heaviest = (names[i] for i in np.argsort(-weight, kind="stable")[: size + len(known)])
     distinct: dict[str, str] = {}
-    for term in chain(heaviest, vocabulary.phrases(size // 2)):
+    for term in chain(heaviest, terminology.phrases(size // 2)):
         distinct.setdefault(term_identity(term), term)
     terms = [term for key, term in distinct.items() if key and key not in known]
 
     # A seed in lower case also matches its capitals, so only the matches can tell what is answered.
     answered = list(chain.from_iterable(seeds.values()))
-    matches = TermIndex.build([*terms, *answered]).find(reading.corpus)
+    matches = TermIndex.build([*terms, *answered]).find(predictions.corpus)
     keys = _keys(matches)
     matches = matches.take(~np.isin(keys, keys[matches.term >= len(terms)]))
     present, renumbered = np.unique(matches.term, return_inverse=True)

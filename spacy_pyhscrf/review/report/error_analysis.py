@@ -32,7 +32,7 @@ class Mistake:
     example: tuple[str, str, str] = field(compare=False)
 
 
-class Marking:
+class ErrorAnalysis:
     """Every wrong prediction is one mistake, and so is every gold entity that no prediction touches."""
 
     def __init__(self) -> None:
@@ -41,11 +41,11 @@ class Marking:
         self._tally = Tally()
 
     @classmethod
-    def of(cls, nlp: Language, gold: Iterable[Doc]) -> "Marking":
-        marking = cls()
+    def of(cls, nlp: Language, gold: Iterable[Doc]) -> "ErrorAnalysis":
+        analysis = cls()
         for doc, reference in nlp.pipe(((bare_copy(nlp, doc), doc) for doc in gold), as_tuples=True):
-            marking.add(reference, offsets_of_spans(doc.ents))
-        return marking
+            analysis.add(reference, offsets_of_spans(doc.ents))
+        return analysis
 
     def add(self, doc: Doc, predicted: Sequence[Entity]) -> None:
         self._tally.add(doc, predicted)

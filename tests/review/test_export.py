@@ -6,22 +6,27 @@ from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 
 from spacy_pyhscrf.formats import Record, read_annotations
-from spacy_pyhscrf.review.handover import confidently_labelled, informative_sentences
+from spacy_pyhscrf.review.export import confidently_labelled, informative_sentences
 
-BELIEFS = {("olive oil", "FOOD"): 0.99, ("foil", "TOOL"): 0.6, ("lid", "TOOL"): 0.3, ("it", "FOOD"): 0.02}
+PROBABILITIES = {
+    ("olive oil", "FOOD"): 0.99,
+    ("foil", "TOOL"): 0.6,
+    ("lid", "TOOL"): 0.3,
+    ("it", "FOOD"): 0.02,
+}
 
 
-def test_each_sentence_brings_new_doubt(reading_of):
+def test_each_sentence_brings_new_doubt(predictions_of):
     sentences = ["add olive oil", "use foil", "use more foil", "find the lid", "use foil", "wait a while"]
-    reading = reading_of(sentences, BELIEFS)
-    assert informative_sentences(reading, 3) == [1, 3, 0]
-    assert len(informative_sentences(reading, 99)) == 5  # A repeated sentence is annotated once.
+    predictions = predictions_of(sentences, PROBABILITIES)
+    assert informative_sentences(predictions, 3) == [1, 3, 0]
+    assert len(informative_sentences(predictions, 99)) == 5  # A repeated sentence is annotated once.
 
 
-def test_doubtful_words_are_left_missing(reading_of):
+def test_doubtful_words_are_left_missing(predictions_of):
     sentences, vocab = ["foil", "rub it with olive oil under foil or a lid"], spacy.blank("en").vocab
     records = [Record(Doc(vocab, sentence.split())) for sentence in sentences]
-    (record,) = confidently_labelled(records, reading_of(sentences, BELIEFS), 0.8)
+    (record,) = confidently_labelled(records, predictions_of(sentences, PROBABILITIES), 0.8)
     assert [token.ent_iob_ for token in record.doc] == ["O", "O", "O", "B", "I", "O", "", "O", "O", ""]
     assert [(span.text, span.label_) for span in record.doc.ents] == [("olive oil", "FOOD")]
 

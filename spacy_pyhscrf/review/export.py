@@ -12,15 +12,15 @@ from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..corpus.spelling import fold_all
 from ..formats import Record
 from ..formats.doc_annotations import set_annotations
-from .reading import Reading
+from .predictions import CorpusPredictions
 
 
-def informative_sentences(reading: Reading, count: int) -> list[int]:
+def informative_sentences(predictions: CorpusPredictions, count: int) -> list[int]:
     """The sentences that settle the most doubt for their length, best first.
 
     A word's doubt is shared by all its occurrences, so each sentence must bring other words.
     """
-    corpus, (start, end, _), p = reading.corpus, reading.candidates, reading.probabilities
+    corpus, (start, end, _), p = predictions.corpus, predictions.candidates, predictions.probabilities
     word_of = np.unique(fold_all(corpus.types), return_inverse=True)[1][corpus.words]
     doubt = np.bincount(ranges(start, end), np.repeat(p * (1 - p), end - start), len(corpus))
     unsettled = np.sqrt(np.bincount(word_of, doubt))  # The root keeps the commonest words from taking over.
@@ -47,10 +47,12 @@ def informative_sentences(reading: Reading, count: int) -> list[int]:
     return list(chosen.values())
 
 
-def preannotated(nlp: Language, records: Sequence[Record], reading: Reading, count: int) -> Iterator[Record]:
+def preannotated(
+    nlp: Language, records: Sequence[Record], predictions: CorpusPredictions, count: int
+) -> Iterator[Record]:
     """The informative sentences, tagged. Each keeps its document's fields and says where in it it starts."""
-    corpus = reading.corpus
-    for sentence in informative_sentences(reading, count):
+    corpus = predictions.corpus
+    for sentence in informative_sentences(predictions, count):
         first, last = corpus.sentences[sentence : sentence + 2]
         number = int(run_of(corpus.documents, first))
         doc, fields = records[number].doc, dict(records[number].fields)
@@ -62,19 +64,21 @@ def preannotated(nlp: Language, records: Sequence[Record], reading: Reading, cou
         yield Record(nlp(Doc(nlp.vocab, [token.text for token in span], [*spaces, False])), fields | place)
 
 
-def confidently_labelled(records: Sequence[Record], reading: Reading, confidence: float) -> Iterator[Record]:
+def confidently_labelled(
+    records: Sequence[Record], predictions: CorpusPredictions, confidence: float
+) -> Iterator[Record]:
     """The records with the entities and the O words of at least this probability. All else is missing."""
-    corpus, entities = reading.corpus, reading.entities
-    outside = reading.inside <= 1 - confidence
+    corpus, entities = predictions.corpus, predictions.entities
+    outside = predictions.inside <= 1 - confidence
     outside[ranges(entities.start, entities.end)] = False
-    entities = entities.take(reading.scores >= confidence)
+    entities = entities.take(predictions.scores >= confidence)
     bounds = np.searchsorted(entities.start, corpus.documents)
     for number, record in enumerate(records):
         first, last = corpus.documents[number : number + 2]
         flips = first + np.flatnonzero(np.diff(outside[first:last], prepend=False, append=False))
         chunks = [(start, end, OUTSIDE) for start, end in flips.reshape(-1, 2)]
         for start, end, label in zip(*entities.take(slice(*bounds[number : number + 2])), strict=True):
-            chunks.append((start, end, reading.labels[label]))
+            chunks.append((start, end, predictions.labels[label]))
         if chunks:
             offsets = (
                 (corpus.offsets[start], corpus.end_offsets[end - 1], name) for start, end, name in chunks

@@ -1,0 +1,54 @@
+"""What a model makes of a text: the entities that it tags, and every candidate that it weighed."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._util.arrays import Doubles, Floats, ranges
+from ..corpus.text import Corpus
+from ..lattice.edges import Edges
+from ..model import Model
+from .mentions import distinct_terms
+
+
+@dataclass(frozen=True, eq=False)
+class CorpusPredictions:
+    corpus: Corpus  # in the model's units
+    labels: tuple[str, ...]  # "O" first
+    entities: Edges
+    scores: Floats  # [entities.size]
+    candidates: Edges  # they may overlap
+    probabilities: Floats  # [candidates.size]
+
+    @classmethod
+    def of(
+        cls, model: Model, corpus: Corpus, threshold: float | None = None, agree: bool | None = None
+    ) -> "CorpusPredictions":
+        corpus = model.units.recut(corpus)
+        return cls(
+            corpus,
+            model.labels,
+            *model.tag(corpus, threshold=threshold, agree=agree),
+            *model.candidates(corpus),
+        )
+
+    @cached_property
+    def inside(self) -> Doubles:
+        """[N] the probability that each word is inside an entity."""
+        start, end, _ = self.candidates
+        weights = np.repeat(self.probabilities, end - start)
+        return np.minimum(np.bincount(ranges(start, end), weights, len(self.corpus)), 1.0)
+
+    @cached_property
+    def term_counts(self) -> Counter[tuple[str, str]]:
+        """How often each (term, class) is tagged."""
+        terms, numbers = distinct_terms(self.corpus, self.entities.start, self.entities.end)
+        pairs = zip(numbers.tolist(), self.entities.label.tolist(), strict=True)
+        return Counter((terms[number], self.labels[label]) for number, label in pairs)
+
+    @property
+    def tally(self) -> Counter[tuple[str, str]]:
+        """The former name of `term_counts`."""
+        return self.term_counts
