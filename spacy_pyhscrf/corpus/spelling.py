@@ -25,6 +25,20 @@ def fold_all(words: Sequence[str]) -> list[str]:
     return [word.lower() if word.isascii() else fold(word) for word in words]
 
 
+def primary_code(language: str) -> str:
+    """A language's code without its region or script: `pt` for `pt-BR`."""
+    return language.lower().replace("_", "-").partition("-")[0]
+
+
+def normalise(word: str, language: str) -> str:
+    """The word in lower case and without optional marks, by wordfreq's rules for the language."""
+    if word.isascii() and "I" not in word:  # In Turkish, the lower case of `I` is `ı`.
+        return word.lower()
+    from wordfreq.preprocess import preprocess_text  # Slow to import.
+
+    return preprocess_text(unicodedata.normalize("NFKC", word), language).translate(_QUOTES)
+
+
 def term_key(text: str) -> str:
     """What is left of a term without case, width, kind of kana, hyphens and spaces."""
     if text.isascii():
