@@ -11,6 +11,7 @@ from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
 from ..errors import PyhscrfError
+from . import lazy
 from .pieces import join
 from .sudachi import tokenize_in_pieces
 from .variants import spelling_variants
@@ -19,6 +20,10 @@ __all__ = ["blank_pipeline", "spelling_variants", "tokenize"]
 
 KYTEA = "spacy_pyhscrf.KyTeaTokenizer.v1"
 SUDACHI = "spacy_pyhscrf.SudachiTokenizer.v1"
+LAZY = "spacy_pyhscrf.LazyTokenizer.v1"
+# spaCy's own tokenizers for these languages cannot even be created without another package.
+_TOKENIZERS = {"ja": SUDACHI, "ko": LAZY, "th": LAZY, "vi": LAZY}
+spacy.registry.tokenizers.register(LAZY, func=lazy.create_tokenizer)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # spaCy's rules take quadratic time on a run of punctuation (40 s for 20,000), so a long one is cut up first.
 _LONGEST_SYMBOLS = 200
@@ -39,12 +44,8 @@ def blank_pipeline(lang: str, kytea_model: Path | None = None) -> Language:
         raise PyhscrfError(
             f"spaCy has no language '{lang}'. Give a code such as 'en' or 'ja', or 'xx' for any other."
         ) from None
-    try:
-        return language.from_config(
-            {"nlp": {"tokenizer": {"@tokenizers": SUDACHI}}} if language.lang == "ja" else {}
-        )
-    except ImportError as error:  # spaCy's message names the package to install.
-        raise PyhscrfError(f"The tokenizer for '{lang}' needs another package. {error}") from None
+    name = _TOKENIZERS.get(language.lang or "")
+    return language.from_config({"nlp": {"tokenizer": {"@tokenizers": name}}} if name else {})
 
 
 def tokenize(nlp: Language, text: str) -> Doc:

@@ -1,0 +1,32 @@
+import pickle
+import sys
+
+import pytest
+from spacy.tokens import Doc
+
+from spacy_pyhscrf.errors import PyhscrfError
+from spacy_pyhscrf.tokenizers import blank_pipeline, tokenize
+
+
+@pytest.mark.parametrize(
+    ("language", "package"), [("ja", "sudachipy"), ("ko", "mecab-ko"), ("th", "PyThaiNLP"), ("vi", "pyvi")]
+)
+def test_only_raw_text_needs_a_tokenizers_package(language, package, monkeypatch):
+    for module in ("sudachipy", "mecab_ko", "natto", "pythainlp", "pythainlp.tokenize", "pyvi"):
+        monkeypatch.setitem(sys.modules, module, None)
+    nlp = blank_pipeline(language)
+    assert len(nlp(Doc(nlp.vocab, words=["a", "b"]))) == 2
+    with pytest.raises(PyhscrfError, match=package):
+        nlp("a b")
+
+
+def test_korean_names_are_cut_from_their_particles():
+    pytest.importorskip("mecab_ko")
+    tokenizer = pickle.loads(pickle.dumps(blank_pipeline("ko").tokenizer))
+    assert [token.text for token in tokenizer("서울에서 부산까지")] == ["서울", "에서", "부산", "까지"]
+
+
+@pytest.mark.parametrize("text", ["", " ", "가\0나 \n\n 다\u3000😀\u200b\t", "가" * 5_000])
+def test_korean_text_is_kept_as_it_is(text):
+    pytest.importorskip("mecab_ko")
+    assert tokenize(blank_pipeline("ko"), text).text == text
