@@ -1,21 +1,40 @@
 """From spans of words to what a person reads: terms, and mentions in their sentences."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
 from .._util.arrays import Array, Ints, run_of
-from ..corpus.spelling import term_identity
+from ..corpus.spelling import term_identity, term_key
+from ..corpus.terms import Matches
 from ..corpus.text import Corpus
+from ..lattice.edges import Edges
 
 Seeds = Mapping[str, Iterable[str]]
 
 
 def identities(seeds: Seeds) -> set[str]:
     return set(map(term_identity, chain.from_iterable(seeds.values())))
+
+
+def is_answered(term: str, answered: Container[str]) -> bool:
+    """Whether one of these `identities` matches all that the term does: `tyres` covers `TYRES`."""
+    return term_identity(term) in answered or term_key(term) in answered
+
+
+def span_keys(spans: Matches | Edges) -> Array:
+    """One integer for each span, in the order of their starts and then of their ends."""
+    return spans.start.astype(np.int64) << 32 | spans.end
+
+
+def label_of_spans(spans: Matches | Edges, entities: Edges) -> Array:
+    """For each span, the label of the entity with the same ends, or 0. The entities are in text order."""
+    keys, wanted = np.append(span_keys(entities), np.iinfo(np.int64).max), span_keys(spans)
+    at = np.searchsorted(keys, wanted)
+    return np.where(keys[at] == wanted, np.append(entities.label, 0)[at], 0)
 
 
 def distinct_terms(corpus: Corpus, start: Ints, end: Ints) -> tuple[list[str], Ints]:
