@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Array, Doubles, Ints, Keys
+from ..corpus.minibatches import EdgesBySentence, Minibatch, batches
 from ..crf.learner import ForwardPass, Learner
 from ..crf.weights import SpanFeatures
 from ..lattice.candidates import propose
@@ -17,7 +18,6 @@ from ..model.auxiliary import SpanFeatureFinder
 from ..model.gazetteer import term_features
 from ..pyhsmm.customers import Segmentation
 from ..pyhsmm.sampler import Sampler
-from .batches import EdgesBySentence, Minibatch, batches
 from .targets import Targets
 
 GENERATIVE_STEP = 0.1  # Log probabilities are an order larger than the other features.

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._util.arrays import Doubles, Keys, run_of
 from .._util.threads import together
+from ..corpus.minibatches import EdgesBySentence
 from ..corpus.text import Corpus
 from ..crf.feature_index import FeatureIndex, Lexicon
 from ..crf.learner import Learner
@@ -22,7 +23,6 @@ from ..settings import MAX_CHUNK_WORDS, Settings
 from ..teachers.protocol import SoftLabels
 from .alternation import Chain, TrainingSet
 from .auxiliary import with_pointwise
-from .batches import EdgesBySentence
 from .data import Progress, stage
 from .preparation import PreparedData
 from .resampling import resample

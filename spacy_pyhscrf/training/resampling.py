@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..corpus.minibatches import batches
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..lattice.lattice import Lattice, Potentials
 from ..settings import Settings
 from ..teachers.protocol import SoftLabels
 from .alternation import Chain
-from .batches import batches
 from .targets import Targets
 
 _NEGLIGIBLE = 0.002

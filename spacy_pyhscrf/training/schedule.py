@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from .._util.threads import thread_map
+from ..corpus.minibatches import batches
 from ..crf.learner import Learner
 from ..settings import Settings
 from .alternation import Alternation, Chain, TrainingSet
-from .batches import batches
 from .data import Progress, stage
 
 _EPOCHS_TAUGHT, _EPOCHS_ANNOTATED, _MOST_EPOCHS = 2, 10, 30

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
+from spacy_pyhscrf.corpus.minibatches import batches
 from spacy_pyhscrf.crf.feature_index import FeatureIndex, Lexicon
 from spacy_pyhscrf.crf.learner import Learner
 from spacy_pyhscrf.crf.optimisers import Adagrad, Perceptron, Sgd
@@ -14,7 +15,6 @@ from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.teachers.protocol import SoftLabels
 from spacy_pyhscrf.training import Summary, TrainingData, fitting
 from spacy_pyhscrf.training.alternation import GENERATIVE_STEP, Alternation, Chain
-from spacy_pyhscrf.training.batches import batches
 from spacy_pyhscrf.training.preparation import prepare
 from tests.oracle import log_weight, posterior
 from tests.training.common import corpus_from, mark

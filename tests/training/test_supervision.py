@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_pyhscrf.corpus.annotations import SpanAnnotation
+from spacy_pyhscrf.corpus.minibatches import batches
 from spacy_pyhscrf.corpus.supervision import Supervision
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.lattice.lattice import Lattice, Potentials, encode
 from spacy_pyhscrf.teachers.protocol import SoftLabels
-from spacy_pyhscrf.training.batches import batches
 from spacy_pyhscrf.training.seeds import seed_marks
 from spacy_pyhscrf.training.targets import Targets, edge_scores
 from tests.oracle import full_lattice, paths, posterior

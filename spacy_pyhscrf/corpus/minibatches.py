@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Array, Ints, offsets_of, ranges
-from ..corpus.text import Corpus
 from ..lattice.edges import Edges
+from .text import Corpus
 
 
 class Minibatch(NamedTuple):
