@@ -18,7 +18,7 @@ from ..model.auxiliary import SpanFeatureFinder
 from ..model.gazetteer import term_features
 from ..pyhsmm.customers import Segmentation
 from ..pyhsmm.sampler import Sampler
-from .targets import Targets
+from ..teachers.targets import Targets
 
 GENERATIVE_STEP = 0.1  # Log probabilities are an order larger than the other features.
 _LARGEST_WEIGHT = 5.0  # Beyond it, powers of small probabilities underflow.

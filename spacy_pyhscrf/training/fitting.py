@@ -21,13 +21,13 @@ from ..pyhsmm.customers import Segmentation
 from ..pyhsmm.sampler import Sampler
 from ..settings import MAX_CHUNK_WORDS, Settings
 from ..teachers.protocol import SoftLabels
+from ..teachers.targets import Targets
 from .alternation import Chain, TrainingSet
 from .auxiliary import with_pointwise
 from .data import Progress, stage
 from .preparation import PreparedData
 from .resampling import resample
 from .schedule import run_schedule
-from .targets import Targets
 
 _USUAL_SHARE = 0.15  # of words in entities, after Effland and Collins (2021)
 _FEW_WORDS = 200  # From no more than these, guesses do worse than the seeds alone.

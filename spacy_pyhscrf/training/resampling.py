@@ -10,8 +10,8 @@ from ..lattice.edges import Edges
 from ..lattice.lattice import Lattice, Potentials
 from ..settings import Settings
 from ..teachers.protocol import SoftLabels
+from ..teachers.targets import Targets
 from .alternation import Chain
-from .targets import Targets
 
 _NEGLIGIBLE = 0.002
 _LENGTHS = 4  # A kind of edge is a label and a length; this length stands for all longer ones.

@@ -9,8 +9,8 @@ from spacy_pyhscrf.corpus.supervision import Supervision
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.lattice.lattice import Lattice, Potentials, encode
 from spacy_pyhscrf.teachers.protocol import SoftLabels
+from spacy_pyhscrf.teachers.targets import Targets, edge_scores
 from spacy_pyhscrf.training.seeds import seed_marks
-from spacy_pyhscrf.training.targets import Targets, edge_scores
 from tests.oracle import full_lattice, paths, posterior
 from tests.training.common import corpus_from, mark
 

@@ -7,7 +7,7 @@ from ..corpus.minibatches import EdgesBySentence, Minibatch
 from ..corpus.supervision import Supervision
 from ..corpus.text import Corpus
 from ..lattice.lattice import Codes, Lattice, encode
-from ..teachers.protocol import SoftLabels
+from .protocol import SoftLabels
 
 _UNFORESEEN = -12.0  # The score of an edge that a mark needs and the teacher did not propose.
 
