@@ -18,6 +18,8 @@ MAX_CHUNK_WORDS = 100
 
 @dataclass(frozen=True)
 class Settings:
+    """Everything that a user can choose about training. Each value is checked when an instance is made."""
+
     preset: str = "default"
     seed: int = 0
     threads: int = 0  # 0 is one for each core, up to 8

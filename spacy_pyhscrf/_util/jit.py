@@ -2,6 +2,9 @@
 
 Kernels allocate nothing. Their callers pass in the output arrays, so numba's reference counting can be off,
 which makes both the compilation and the calls between kernels several times faster.
+
+That option and the quick way to load the cache are private to numba. Each is used only if it is there, and
+kernels give the same results without them.
 """
 
 import hashlib
@@ -13,7 +16,6 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,8 +24,6 @@ _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz"},
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
 }
 _fingerprints: dict[str, str] = {}
 
@@ -32,31 +32,53 @@ _fingerprints: dict[str, str] = {}
 int64: Callable[[Any], int] = cast(Any, np.int64)
 
 
-class _Cache(FunctionCache):
-    """numba's cache, without the second that it spends on readying the compiler before it loads anything.
+def _private_option(name: str, value: bool, flag: str) -> dict[str, bool]:
+    """The option, if this numba takes it and sets that compiler flag to its value. Otherwise nothing."""
+    with suppress(Exception):
+        core: Any = numba.core
+        flags = core.compiler.Flags()
+        core.registry.cpu_target.options.parse_as_flags(flags, {name: value})
+        if getattr(flags, flag) is value:
+            return {name: value}
+    return {}
 
-    A loaded kernel needs the compiler's runtime only if it allocates.
-    """
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        return self._load_overload(sig, target_context)
+_NO_RUNTIME = _private_option("_nrt", False, "nrt")
+_OPTIONS |= _NO_RUNTIME | _private_option("no_cfunc_wrapper", True, "no_cfunc_wrapper")
+_NO_PYTHON_CALLS = _private_option("no_cpython_wrapper", True, "no_cpython_wrapper")
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     # numba checks its cache against the kernel's own file only. The name keys it to the routines' files too.
     function.__qualname__ += "_" + _fingerprint(function)
-    compiled: Any = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # There is nowhere to write a cache.
-        compiled._cache = _Cache(function)
+    try:
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # There is nowhere to write a cache.
+        compiled = numba.njit(**_OPTIONS)(function)
+    if _NO_RUNTIME:
+        _load_without_compiler(compiled)
     return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call."""
     _fingerprint(function)
-    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(**_OPTIONS | _NO_PYTHON_CALLS)(function))
+
+
+def _load_without_compiler(compiled: Any) -> None:
+    """Skip the second that numba spends on readying its compiler and runtime before it loads a kernel."""
+
+    def load(*arguments: Any, **keywords: Any) -> Any:
+        try:
+            return quick(*arguments, **keywords)
+        except Exception:
+            return usual(*arguments, **keywords)
+
+    with suppress(AttributeError):
+        quick, usual = compiled._cache._load_overload, compiled._cache.load_overload
+        compiled._cache.load_overload = load
 
 
 @numba.extending.intrinsic
@@ -72,7 +94,6 @@ def _prefetch(typing_context: Any, address: Any) -> Any:
     return numba.void(numba.uintp), generate
 
 
-# Asks the processor to load an address into its cache.
 prefetch: Callable[[Any], None] = cast(Any, _prefetch)
 
 
@@ -83,7 +104,8 @@ def _fingerprint(function: Callable[..., Any]) -> str:
         compiled = filter(numba.extending.is_jitted, function.__globals__.values())
         imported = sorted({_fingerprints.get(other.__module__, "") for other in compiled})
         source = Path(function.__code__.co_filename).read_bytes()
-        _fingerprints[module] = hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:8]
+        source += f"{imported} {sorted(_OPTIONS)}".encode()
+        _fingerprints[module] = hashlib.sha256(source).hexdigest()[:8]
     return _fingerprints[module]
 
 
@@ -91,3 +113,12 @@ def _fingerprint(function: Callable[..., Any]) -> str:
 def natural(number: Any) -> int:
     """An index that is not negative. Saying so spares every access the check for counting from the end."""
     return int64(np.uint32(number))
+
+
+@routine
+def prefetch_row(array: Any, row: int) -> None:
+    """Ask the processor to load `array[row]` into its cache, without waiting for it."""
+    size = array.strides[0]
+    address = array.ctypes.data + np.uint64(row * size)
+    for line in range(0, size + 32 if array.ndim > 1 else 1, 64):
+        prefetch(address + np.uint64(line))

@@ -1,9 +1,9 @@
 """Choosing the chunks that are worth a place in the lattice.
 
-Most of a chunk's score is a sum over its words' roles: `roles[t, role, z]` is what word t gives to a chunk of
-label z that it begins, is any word of, ends, or is the only word of. With those scores alone, the best path
-through every chunk of any length is known in time N Z. The dearer scores are computed only for chunks whose
-best path is within a beam of the best of all.
+Most of a chunk's score is a sum over its words: `position_scores[t, position, z]` is what word t gives to a
+chunk of label z that it begins, is any word of, ends, or is the only word of. With those scores alone, the
+best path through every chunk of any length is known in time N Z. The costlier scores are computed only for
+chunks whose best path is within a beam of the best of all.
 """
 
 import math

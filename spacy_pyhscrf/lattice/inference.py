@@ -22,6 +22,8 @@ from .random import uniform
 
 
 class Workspace(NamedTuple):
+    """The arrays that the forward pass fills, and that the backward pass and sampling read."""
+
     alpha: Doubles  # [E]
     incoming: Doubles  # [E]
     scale: Doubles  # [N + 1]

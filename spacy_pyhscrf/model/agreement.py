@@ -1,4 +1,4 @@
-"""Letting the mentions of a name in one document vouch for each other."""
+"""Document-level agreement: a confident mention of a name raises the probability of its other mentions."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..span_features.mentions import Documents, equal_pairs, taken_by_longer
 
-_WITNESS = 0.5  # A mention vouches for others if it is this probable.
+_CONFIDENT = 0.5  # A mention supports others if it is this probable.
 # The most that a mention's log odds gain from the same name, from an abbreviation, and as a short form.
 _GAINS = np.array([3.0, 5.0, 3.0])
 
@@ -19,7 +19,7 @@ def agreed(corpus: Corpus, edges: Edges, probabilities: Floats, keys: WordKeys |
 
     The gain does not come from longer entities: `renal` elsewhere is no reason to cut `renal failure`.
     """
-    sure = probabilities > _WITNESS
+    sure = probabilities > _CONFIDENT
     if not sure.any():
         return probabilities
     mentions = Documents(corpus, keys).mentions(edges.take(sure), probabilities[sure])

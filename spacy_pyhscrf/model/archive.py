@@ -20,6 +20,8 @@ def damaged(cause: str) -> ModelError:
 
 
 class Archive:
+    """A model's JSON header and named arrays, which it hands out only after checking them."""
+
     def __init__(self, header: dict[str, Any], arrays: dict[str, Array]) -> None:
         self.header, self.arrays = header, arrays
 

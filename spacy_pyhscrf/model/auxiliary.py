@@ -1,4 +1,4 @@
-"""The optional sources of evidence that a model carries. One that is off is not even imported."""
+"""The optional methods that give the CRF more features. One that is off is not even imported."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from ..span_features.rules import Rules
     from ..span_features.similarity import Similarity
 
-# From the cues of the user's terms on a lattice, and where its words are in the corpus, to all of its cues.
+# Takes the terms' features on a lattice, and where its words are in the corpus. Gives all its span features.
 SpanFeatureFinder = Callable[[SpanFeatures, Ints, Lattice], SpanFeatures]
 
 
 @dataclass(frozen=True, eq=False)
 class AuxiliaryModels:
+    """The pointwise classifier, dictionary similarity and context rules, each None if it is off."""
+
     pointwise: "Pointwise | None" = None
     similarity: "Similarity | None" = None
     rules: "Rules | None" = None
@@ -37,12 +39,12 @@ class AuxiliaryModels:
 
     @property
     def first_weights(self) -> Floats:
-        """Of all cues: the terms', then each source's."""
+        """The initial weights of all span features: the terms' first, then each method's."""
         return np.concatenate([FIRST_WEIGHTS, *(source.first_weights for source in self._sources.values())])
 
     @property
     def feature_ranges(self) -> dict[str, range]:
-        """The numbers of each source's cues."""
+        """The numbers of each method's span features."""
         numbers, first = {"terms": range(len(FIRST_WEIGHTS))}, len(FIRST_WEIGHTS)
         for name, source in self._sources.items():
             numbers[name] = range(first, first := first + len(source.first_weights))

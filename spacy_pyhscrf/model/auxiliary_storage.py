@@ -1,4 +1,4 @@
-"""The optional sources of evidence as arrays, and back."""
+"""The optional methods as arrays, and back."""
 
 import numpy as np
 

@@ -17,11 +17,11 @@ def best_entities(edges: Edges, probabilities: Array, threshold: float) -> Array
     above = above[np.argsort(edges.start[above], kind="stable")]
     start, end = edges.start[above], edges.end[above]
     overlaps_earlier = np.append(False, start[1:] < np.maximum.accumulate(end)[:-1])[: len(above)]
-    contested = overlaps_earlier | np.roll(overlaps_earlier, -1)
-    kept = ~contested
-    if contested.any():
-        rivals = above[contested]
-        kept[contested] = _best_disjoint(edges.take(rivals), probabilities[rivals] - threshold)
+    overlapping = overlaps_earlier | np.roll(overlaps_earlier, -1)
+    kept = ~overlapping
+    if overlapping.any():
+        competing = above[overlapping]
+        kept[overlapping] = _best_disjoint(edges.take(competing), probabilities[competing] - threshold)
     return above[kept]
 
 

@@ -1,6 +1,4 @@
-"""Each source's share of a chunk's score."""
-
-from typing import TYPE_CHECKING
+"""How much each group of features adds to a chunk's score."""
 
 import numpy as np
 
@@ -10,36 +8,37 @@ from ..crf.slots import CONTEXT_SLOTS
 from ..crf.weights import add_position_scores, position_scores_of
 from ..lattice.edges import Edges
 from ..lattice.lattice import Lattice
-
-if TYPE_CHECKING:
-    from .frozen import Model
+from .parts import ModelParts
+from .scoring import score_corpus
 
 PARTS = "context", "spelling", "terms", "generative"
 
 
-def explain(model: "Model", corpus: Corpus, edges: Edges) -> dict[str, Floats]:
+def explain(model: ModelParts, corpus: Corpus, edges: Edges) -> dict[str, Floats]:
     """Split the edges' log scores into `PARTS`, and a part for each optional method that is on.
 
-    An edge's log score compares two readings of its sentence: that the edge is the only entity, and that
+    An edge's log score compares two labellings of its sentence: that the edge is the only entity, and that
     there is none. It is the logarithm of how much likelier the first is.
     """
     crf, feature_ranges = model.crf, model.auxiliary.feature_ranges
     names = [*PARTS, *feature_ranges] + ["pointwise"] * (model.auxiliary.pointwise is not None)
     parts = {name: np.zeros(edges.size, np.float32) for name in names}
-    for first, batch, slots, lattice, chunks, span_features, _, _ in model.score(corpus, wanted=edges):
+    for first, batch, slots, lattice, chunks, span_features, _, _ in score_corpus(
+        model, corpus, wanted=edges
+    ):
         here = np.flatnonzero((edges.start >= first) & (edges.start < first + len(slots)))
         own = edges.take(here).shifted(-first)
         if "pointwise" in parts:
-            read = (batch.dense @ crf.dense).reshape(slots.shape)
+            from_pointwise = (batch.dense @ crf.dense).reshape(slots.shape)
             scores = add_position_scores(
-                np.zeros(lattice.size), position_scores_of(read, batch.sentences), lattice.edges
+                np.zeros(lattice.size), position_scores_of(from_pointwise, batch.sentences), lattice.edges
             )
             parts["pointwise"][here] = _over_outside(lattice, own, scores)
-            slots -= read
-        round_it, inside = slots.copy(), slots.copy()
-        round_it[:, CONTEXT_SLOTS:] = inside[:, :CONTEXT_SLOTS] = 0
+            slots -= from_pointwise
+        around, inside = slots.copy(), slots.copy()
+        around[:, CONTEXT_SLOTS:] = inside[:, :CONTEXT_SLOTS] = 0
         context = add_position_scores(
-            np.zeros(lattice.size), position_scores_of(round_it, batch.sentences), lattice.edges
+            np.zeros(lattice.size), position_scores_of(around, batch.sentences), lattice.edges
         )
         spelling = add_position_scores(
             crf.chunk_scores(lattice, chunks), position_scores_of(inside, batch.sentences), lattice.edges
@@ -47,8 +46,8 @@ def explain(model: "Model", corpus: Corpus, edges: Edges) -> dict[str, Floats]:
         parts["context"][here] = _over_outside(lattice, own, context, crf.transitions.astype(np.float64))
         parts["spelling"][here] = _over_outside(lattice, own, spelling)
         for name, numbers in feature_ranges.items():
-            its = span_features._replace(value=span_features.value * np.isin(span_features.feature, numbers))
-            parts[name][here] = _over_outside(lattice, own, crf.span_feature_scores(lattice, its))
+            only = span_features._replace(value=span_features.value * np.isin(span_features.feature, numbers))
+            parts[name][here] = _over_outside(lattice, own, crf.span_feature_scores(lattice, only))
         if model.generative is not None:
             log_parts = model.generative.log_parts(lattice, batch.words)
             parts["generative"][here] = crf.generative.item() * _over_outside(lattice, own, *log_parts)

@@ -1,59 +1,30 @@
-"""A trained model. It never changes, so any number of threads may use it."""
+"""A trained model, and all that can be asked of it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from .._util.arrays import Array, Bools, Floats, Ints, run_of
 from ..corpus.terms import Matches
 from ..corpus.text import Corpus
-from ..corpus.units import Units
-from ..crf.features import SentenceBatch
-from ..crf.rows import Bags
-from ..crf.spelling import WordKeys, spell, summary_keys, word_keys
-from ..crf.weights import SpanFeatures, Weights, position_scores_of
-from ..lattice.candidates import ANY, propose
+from ..crf.spelling import word_keys
 from ..lattice.edges import Edges
 from ..lattice.inference import expect
-from ..lattice.lattice import Lattice, Potentials, encode
+from ..lattice.lattice import Lattice, Potentials
 from ..lattice.viterbi import best_path
-from ..pyhsmm.generative import Generative
-from ..settings import MAX_CHUNK_WORDS, Settings
-from .auxiliary import AuxiliaryModels
+from ..settings import MAX_CHUNK_WORDS
+from . import storage
 from .decoding import best_entities
-from .gazetteer import SEED, Gazetteer, rejected_edges, term_features
-
-_PIECE_CELLS = 30_000  # Words times labels scored at a time, so that the work stays in the processor's cache.
-
-
-class Scored(NamedTuple):
-    """A piece of a corpus with its lattice. The piece starts at the corpus's word `first`."""
-
-    first: int
-    batch: SentenceBatch
-    slots: Floats
-    lattice: Lattice
-    chunks: Ints
-    span_features: SpanFeatures
-    seeds: Edges  # their matches
-    potentials: Potentials
+from .explanation import explain
+from .parts import ModelParts
+from .scoring import ScoredPiece, score_corpus
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
-    labels: tuple[str, ...]  # O first
-    settings: Settings
-    seeds: Mapping[str, Sequence[str]]
-    units: Units
-    crf: Weights
-    generative: Generative | None
-    gazetteer: Gazetteer
-    longest: int  # words in a chunk
-    threshold: float
-    seed_floor: float  # How far a seed's match is trusted where the model finds no entity.
-    auxiliary: AuxiliaryModels = field(default_factory=AuxiliaryModels)
+class Model(ModelParts):
+    """A trained PYHSCRF tagger: a semi-Markov CRF that has PYHSMM's log probability among its features.
+
+    It never changes, so any number of threads may use it. Pickles name `Model.from_bytes` in this module.
+    """
 
     def tag(
         self,
@@ -68,12 +39,12 @@ class Model:
             agree = self.settings.decoder == "marginals"
         keys = word_keys(corpus.types)
         if threshold is None and self.settings.decoder == "viterbi" and not agree:
-            return self._gather(self.score(corpus, blocked, keys=keys), None)
+            return self._gather(score_corpus(self, corpus, blocked, keys=keys), None)
         threshold = self.threshold if threshold is None else threshold
-        pieces = self.score(corpus, blocked, keys=keys)
+        pieces = score_corpus(self, corpus, blocked, keys=keys)
         edges, probabilities = self._gather(pieces, min(threshold, 0.01) if agree else threshold)
         if agree:
-            from .agreement import agreed
+            from .agreement import agreed  # Like the optional methods, imported only if it is on.
 
             probabilities = agreed(corpus, edges, probabilities, keys)
         chosen = best_entities(edges, probabilities, threshold)
@@ -99,88 +70,25 @@ class Model:
 
     def explain(self, corpus: Corpus, edges: Edges) -> dict[str, Floats]:
         """What each source gives to each edge's log score: see `explanation.explain`."""
-        from .explanation import explain
-
         return explain(self, corpus, edges)
 
-    def to_bytes(self) -> bytes:
-        from .storage import to_bytes
+    def score(
+        self, corpus: Corpus, blocked: Bools | None = None, wanted: Edges | None = None
+    ) -> Iterator[ScoredPiece]:
+        """The lattice of each piece of the corpus, with the `wanted` edges in it whatever their scores."""
+        return score_corpus(self, corpus, blocked, wanted)
 
-        return to_bytes(self)
+    def to_bytes(self) -> bytes:
+        return storage.to_bytes(self)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Model":
-        from .storage import from_bytes
-
-        return from_bytes(data)
+        return storage.from_bytes(cls, data)
 
     def __reduce__(self) -> tuple[object, tuple[bytes]]:
         return Model.from_bytes, (self.to_bytes(),)
 
-    def score(
-        self,
-        corpus: Corpus,
-        blocked: Bools | None = None,
-        wanted: Edges | None = None,
-        keys: WordKeys | None = None,
-    ) -> Iterator[Scored]:
-        """The lattice of each piece of the corpus, with the `wanted` edges in it whatever their scores."""
-        if not len(corpus):
-            return
-        crf, keys = self.crf, keys or word_keys(corpus.types)
-        by_type = self._sum_rows(corpus.types, keys)
-        all_matches, all_kinds = self.gazetteer.find(corpus, self.longest)
-        dense, all_features = (
-            self.auxiliary.dense(corpus, self.settings.pointwise),
-            self.auxiliary.features_in(corpus),
-        )
-        transitions = crf.transitions.astype(np.float64)
-        for first, piece in corpus.pieces(max(_PIECE_CELLS // len(self.labels), 500)):
-            last = first + len(piece)
-            batch = SentenceBatch.of(piece, keys, crf.rich, dense[first:last])
-            slots = crf.slots(batch, by_type, piece.words, crf.context_bags(batch))
-            position_scores = position_scores_of(slots, batch.sentences)
-            if blocked is not None:
-                position_scores[blocked[first:last], ANY, 1:] = -np.inf
-            here = slice(*np.searchsorted(all_matches.start, [first, last]))
-            matches, kinds = all_matches.take(here).shifted(-first), all_kinds[here]
-            codes = [propose(position_scores, transitions, batch.sentences, self.longest, self.settings.beam)]
-            codes.append(encode(matches.take(matches.label > 0)))
-            if wanted is not None:
-                codes.append(
-                    encode(wanted.take((wanted.start >= first) & (wanted.start < last)).shifted(-first))
-                )
-            lattice = Lattice.build(batch.sentences, *codes)
-            chunks = crf.chunk_rows(batch, lattice)
-            span_features = all_features(
-                term_features(lattice, matches, kinds), np.arange(first, last, dtype=np.int32), lattice
-            )
-            potentials = Potentials(
-                crf.edge_scores(lattice, position_scores, chunks, span_features),
-                np.exp(transitions),
-                np.empty(0),
-            )
-            potentials.scores[rejected_edges(lattice, matches, kinds)] = -np.inf
-            if self.generative is not None:
-                potentials = self.generative.join(potentials, lattice, batch.words, crf.generative.item())
-            seeds = matches.take((kinds == SEED) & (matches.label > 0))
-            yield Scored(first, batch, slots, lattice, chunks, span_features, seeds, potentials)
-
-    def _sum_rows(self, words: Sequence[str], keys: WordKeys) -> Floats:
-        """[V, W] each word type's scores: one stored row if it is common, or else its features' sum."""
-        crf = self.crf
-        summaries = crf.word_index.rows(summary_keys(keys))
-        sums = crf.words.take(summaries, axis=0)
-        if len(rare := np.flatnonzero(summaries < 0)):
-            first, features, values = spell(
-                [words[v] for v in rare.tolist()], keys.take(rare), crf.frequency_bands, crf.rich
-            )
-            spelled = np.zeros((len(rare), sums.shape[1]), np.float32)
-            Bags(first, crf.word_index.rows(features), values).add_to(spelled, crf.words)
-            sums[rare] = spelled
-        return sums
-
-    def _gather(self, pieces: Iterable[Scored], minimum: float | None) -> tuple[Edges, Floats]:
+    def _gather(self, pieces: Iterable[ScoredPiece], minimum: float | None) -> tuple[Edges, Floats]:
         """The entity edges with this probability, or with no `minimum` those of the best path."""
         found, probabilities = [], [np.empty(0, np.float32)]
         for first, _, _, lattice, _, _, seeds, potentials in pieces:

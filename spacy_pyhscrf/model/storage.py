@@ -1,7 +1,7 @@
 """A model as arrays, and back. Loading checks everything that a kernel would take on trust."""
 
 import dataclasses
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,14 +14,16 @@ from ..crf.spelling import FrequencyBands
 from ..crf.weights import Weights
 from ..errors import ModelError
 from ..pyhsmm.counts import COUNTS, rehashed
-from ..pyhsmm.generative import Generative
-from ..pyhsmm.hierarchy import LEVELS, Base
+from ..pyhsmm.generative import GenerativeModel
+from ..pyhsmm.hierarchy import LEVELS, BaseMeasure
 from ..settings import MAX_CHUNK_WORDS, MAX_CLASSES, Settings
 from .archive import Archive, damaged
 from .auxiliary import AuxiliaryModels
 from .auxiliary_storage import load_auxiliary, store_auxiliary
-from .frozen import Model
 from .gazetteer import Gazetteer
+from .parts import ModelParts
+
+Parts = TypeVar("Parts", bound=ModelParts)
 
 _COUNTED = "customers", "tables", "stops", "passes"
 _SANE = (-1e4, 1e4)
@@ -32,7 +34,7 @@ def as_stored(weights: Floats) -> Floats:
     return np.clip(weights, *_SANE).astype(np.float16).astype(np.float32)
 
 
-def to_bytes(model: Model) -> bytes:
+def to_bytes(model: ModelParts) -> bytes:
     crf, gazetteer, generative = model.crf, model.gazetteer, model.generative
     header: dict[str, Any] = {
         "labels": model.labels,
@@ -73,17 +75,17 @@ def to_bytes(model: Model) -> bytes:
     return archive.to_bytes()
 
 
-def from_bytes(data: bytes) -> Model:
+def from_bytes(kind: type[Parts], data: bytes) -> Parts:
     archive = Archive.from_bytes(data)
     try:
-        return _model(archive)
+        return _model(kind, archive)
     except ModelError:
         raise
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         raise damaged(f"its header is not as expected ({error!r})") from error
 
 
-def _model(archive: Archive) -> Model:
+def _model(kind: type[Parts], archive: Archive) -> Parts:
     header = archive.header
     labels, settings = tuple(_strings(header["labels"])), Settings(**header["settings"])
     longest, threshold, floor = (
@@ -99,7 +101,7 @@ def _model(archive: Archive) -> Model:
         raise damaged("its header has values out of range")
     gazetteer = _gazetteer(archive, len(labels))
     auxiliary = load_auxiliary(archive, settings, gazetteer, len(labels))
-    return Model(
+    return kind(
         labels,
         settings,
         {label: _strings(terms) for label, terms in header["seeds"].items()},
@@ -149,7 +151,7 @@ def _crf(archive: Archive, n_labels: int, rich: bool, auxiliary: AuxiliaryModels
     )
 
 
-def _generative(archive: Archive, n_labels: int) -> Generative:
+def _generative(archive: Archive, n_labels: int) -> GenerativeModel:
     keys = archive.array("pyhsmm.keys", np.uint64, None)
     counts = archive.array("pyhsmm.counts", np.int32, len(keys), len(_COUNTED), within=(0, 2**30))
     hyper = archive.array("pyhsmm.hyper", np.float64, (n_labels + 1) * LEVELS, 2, within=(1e-6, 1e9))
@@ -161,7 +163,7 @@ def _generative(archive: Archive, n_labels: int) -> Generative:
         entries[name] = column
     lengths = archive.array("pyhsmm.lengths", np.float64, MAX_CHUNK_WORDS + 1, within=(0, 1))
     word = archive.array("pyhsmm.word", np.float64, 1, within=(1e-12, 1)).item()
-    return Generative(rehashed(entries, 0), hyper, Base(lengths, word, n_labels))
+    return GenerativeModel(rehashed(entries, 0), hyper, BaseMeasure(lengths, word, n_labels))
 
 
 def _gazetteer(archive: Archive, n_labels: int) -> Gazetteer:

@@ -6,7 +6,7 @@ A key is the hash of the words in question plus the label, so the labels of one 
 import numpy as np
 
 from .._util.arrays import Array
-from .._util.jit import kernel, prefetch, routine
+from .._util.jit import int64, kernel, prefetch_row, routine
 
 COUNTS = np.dtype(
     [
@@ -19,7 +19,6 @@ COUNTS = np.dtype(
         ("level", np.int32),  # of a restaurant: which hyperparameters it has
     ]
 )
-_ENTRY_BYTES = COUNTS.itemsize
 
 
 def rehashed(entries: Array, room: int) -> Array:
@@ -46,9 +45,9 @@ def slot_of(table: Array, key: np.uint64) -> np.uint64:
 
 
 @routine
-def expect_key(table: Array, key: np.uint64) -> None:
+def prefetch_key(table: Array, key: np.uint64) -> None:
     """Start to fetch the key's slot from memory, so that many fetches overlap."""
-    prefetch(table.ctypes.data + (key & np.uint64(len(table) - 1)) * np.uint64(_ENTRY_BYTES))
+    prefetch_row(table, int64(key & np.uint64(len(table) - 1)))
 
 
 @routine

@@ -7,20 +7,20 @@ import numpy as np
 from .._util.arrays import Array, Doubles, Ints, Keys
 from .._util.jit import int64, natural, routine
 from ..lattice.random import uniform
-from .counts import delete, expect_key, slot_of
+from .counts import delete, prefetch_key, slot_of
 from .hierarchy import (
     BIGRAM,
     CHUNK_ROOT,
     LEVELS,
     MIXED,
-    NOTED_WORDS,
     PHRASE,
+    RECORDED_WORDS,
     SENTENCE_START,
     STOPPING,
     UNIGRAM,
     WITHIN,
     WORDS,
-    Base,
+    BaseMeasure,
     bigram_keys,
     chunk_key,
     deepest,
@@ -29,7 +29,7 @@ from .hierarchy import (
     walk_contexts,
     word_keys,
 )
-from .restaurant import ENTRIES_USED, Seating, expect_tables, join_table, open_table, predict, unseat
+from .restaurant import ENTRIES_USED, Seating, join_table, open_table, predict, prefetch_tables, unseat
 
 
 class Segmentation(NamedTuple):
@@ -50,14 +50,22 @@ class Segmentation(NamedTuple):
         return Segmentation(self.labels[words], self.lengths[words])
 
 
-class Spelled(NamedTuple):
-    sizes: Array  # [2] int64: the entities that have been spelled out, and their words
+class SpellingState(NamedTuple):
+    """What the sampler keeps about the chunks that the base measure has generated word by word."""
+
+    sizes: Array  # [2] int64: the number of such entities, and of their words
     scratch: Doubles  # [3, DEPTHS]
 
 
 @routine
 def seat_sentence(
-    seating: Seating, base: Base, spelled: Spelled, words: Keys, path: Segmentation, first: int, last: int
+    seating: Seating,
+    base: BaseMeasure,
+    state: SpellingState,
+    words: Keys,
+    path: Segmentation,
+    first: int,
+    last: int,
 ) -> None:
     counts, hyper = seating.counts, seating.hyper
     previous, previous_label, start = SENTENCE_START, base.n_labels, int64(first)
@@ -67,8 +75,8 @@ def seat_sentence(
         spelling = base.lengths[end - start] if label else 1.0
         for t in range(start, end):
             limit = deepest(t - start)
-            walk_contexts(counts, hyper, base.word, words, t, limit, label, spelled.scratch)
-            spelling *= spelled.scratch[MIXED, limit]
+            walk_contexts(counts, hyper, base.word, words, t, limit, label, state.scratch)
+            spelling *= state.scratch[MIXED, limit]
         chunk, level = chunk_key(words, start, end), label * LEVELS
         root, dish = CHUNK_ROOT + np.uint64(label), chunk + np.uint64(label)
         context, pair = bigram_keys(previous, chunk, label)
@@ -76,21 +84,27 @@ def seat_sentence(
         if not join_table(seating, level + BIGRAM, context, pair, unigram):
             open_table(seating, level + BIGRAM, context, pair, int64(0))
             if not join_table(seating, level + UNIGRAM, root, dish, spelling):
-                note = 0
+                depths = 0
                 for t in range(start, end):
-                    depth = _seat_word(seating, base, spelled.scratch, words, t, deepest(t - start), label)
-                    note |= depth << 3 * min(t - start, NOTED_WORDS)
-                open_table(seating, level + UNIGRAM, root, dish, note)
-                _count_spelling(seating, spelled.sizes, chunk, end - start, label, int64(1))
+                    depth = _seat_word(seating, base, state.scratch, words, t, deepest(t - start), label)
+                    depths |= depth << 3 * min(t - start, RECORDED_WORDS)
+                open_table(seating, level + UNIGRAM, root, dish, depths)
+                _count_spelling(seating, state.sizes, chunk, end - start, label, int64(1))
         previous, previous_label, start = chunk, label, end
     _seat_label(seating, base.n_labels, previous_label, base.n_labels)
 
 
 @routine
 def unseat_sentence(
-    seating: Seating, base: Base, spelled: Spelled, words: Keys, path: Segmentation, first: int, last: int
+    seating: Seating,
+    base: BaseMeasure,
+    state: SpellingState,
+    words: Keys,
+    path: Segmentation,
+    first: int,
+    last: int,
 ) -> None:
-    _expect_customers(seating, words, path, first, last)
+    _prefetch_customers(seating, words, path, first, last)
     previous, previous_label, start = SENTENCE_START, base.n_labels, int64(first)
     while start < last:
         label, end = natural(path.labels[start]), start + path.lengths[start]
@@ -98,19 +112,19 @@ def unseat_sentence(
         chunk = chunk_key(words, start, end)
         context, pair = bigram_keys(previous, chunk, label)
         if unseat(seating, context, pair) >= 0:
-            note = unseat(seating, CHUNK_ROOT + np.uint64(label), chunk + np.uint64(label))
-            if note >= 0:
+            depths = unseat(seating, CHUNK_ROOT + np.uint64(label), chunk + np.uint64(label))
+            if depths >= 0:
                 for t in range(start, end):
-                    depth = note >> 3 * min(t - start, NOTED_WORDS) & 7
+                    depth = depths >> 3 * min(t - start, RECORDED_WORDS) & 7
                     _unseat_word(seating, words, t, depth, deepest(t - start), label)
-                _count_spelling(seating, spelled.sizes, chunk, end - start, label, int64(-1))
+                _count_spelling(seating, state.sizes, chunk, end - start, label, int64(-1))
         previous, previous_label, start = chunk, label, end
     _unseat_label(seating, previous_label, base.n_labels)
 
 
 @routine
-def _expect_customers(seating: Seating, words: Keys, path: Segmentation, first: int, last: int) -> None:
-    """Send for a seated sentence's counts, and then for their tables, so that the fetches overlap."""
+def _prefetch_customers(seating: Seating, words: Keys, path: Segmentation, first: int, last: int) -> None:
+    """Prefetch a seated sentence's counts, and then their tables, so that the fetches overlap."""
     counts = seating.counts
     for have_counts in False, True:
         previous, start = SENTENCE_START, int64(first)
@@ -120,10 +134,10 @@ def _expect_customers(seating: Seating, words: Keys, path: Segmentation, first: 
             context, pair = bigram_keys(previous, chunk, label)
             if have_counts:
                 for dish in pair, chunk + np.uint64(label):
-                    expect_tables(seating, dish)
+                    prefetch_tables(seating, dish)
             else:
                 for key in context, pair, chunk + np.uint64(label):
-                    expect_key(counts, key)
+                    prefetch_key(counts, key)
             previous, start = chunk, end
 
 
@@ -149,7 +163,7 @@ def _unseat_label(seating: Seating, previous: int, label: int) -> None:
 
 @routine
 def _seat_word(
-    seating: Seating, base: Base, walk: Doubles, words: Keys, t: int, limit: int, label: int
+    seating: Seating, base: BaseMeasure, walk: Doubles, words: Keys, t: int, limit: int, label: int
 ) -> int:
     """Draw the length of the word's context, seat the word there, and give that length."""
     walk_contexts(seating.counts, seating.hyper, base.word, words, t, limit, label, walk)

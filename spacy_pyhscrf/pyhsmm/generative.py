@@ -8,30 +8,32 @@ import numpy as np
 from .._util.arrays import Array, Doubles, Keys
 from ..lattice.lattice import Lattice, Potentials
 from ..settings import MAX_CHUNK_WORDS
-from .hierarchy import Base
-from .scoring import Memo, score_lattice
+from .hierarchy import BaseMeasure
+from .scoring import ScoreCache, score_lattice
 
 LENGTH_SHAPE = 2
 
 
-def length_distribution(going_on: float) -> Doubles:
+def length_distribution(p_continue: float) -> Doubles:
     """p(length) for an entity: its words after the first are negative binomial with this probability."""
     extra = np.arange(MAX_CHUNK_WORDS)
     ways = np.array([math.comb(k + LENGTH_SHAPE - 1, k) for k in range(MAX_CHUNK_WORDS)])
-    return np.concatenate([[0.0], ways * going_on**extra * (1 - going_on) ** LENGTH_SHAPE])
+    return np.concatenate([[0.0], ways * p_continue**extra * (1 - p_continue) ** LENGTH_SHAPE])
 
 
 @dataclass(frozen=True, eq=False)
-class Generative:
+class GenerativeModel:
+    """PYHSMM with fixed counts. It gives p_GEN, the joint probability of words and their labelled chunks."""
+
     counts: Array  # a table of COUNTS
     hyper: Doubles  # [(Z + 1) * LEVELS, 2]
-    base: Base
+    base: BaseMeasure
 
     def join(self, potentials: Potentials, lattice: Lattice, words: Keys, weight: float) -> Potentials:
         """Multiply potentials that have no links by p_GEN to the power of `weight`."""
         joined = Potentials(potentials.scores.copy(), potentials.transitions.copy(), np.ones(lattice.n_links))
-        memo = Memo.for_lattice(lattice, self.base.n_labels)
-        score_lattice(self.counts, self.hyper, self.base, words, lattice, float(weight), memo, joined)
+        cache = ScoreCache.for_lattice(lattice, self.base.n_labels)
+        score_lattice(self.counts, self.hyper, self.base, words, lattice, float(weight), cache, joined)
         return joined
 
     def log_parts(self, lattice: Lattice, words: Keys) -> tuple[Doubles, Doubles, Doubles]:

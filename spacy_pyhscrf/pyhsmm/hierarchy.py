@@ -21,7 +21,7 @@ from .counts import slot_of
 from .restaurant import CONCENTRATION, DISCOUNT, predict
 
 DEPTHS = 6  # A word's context is at most five words.
-NOTED_WORDS = 21  # A table's note has three bits for each word's depth. Later words have no context.
+RECORDED_WORDS = 21  # A table records each word's depth in three bits. Later words have no context.
 UNIGRAM, BIGRAM, WORDS = range(3)  # A label's levels. The labels' own model comes after the last label's.
 LEVELS = WORDS + DEPTHS
 WITHIN, STOPPING, MIXED = range(3)
@@ -31,7 +31,7 @@ CHUNK_ROOT, WORD_ROOT, LABEL_ROOT, CONTEXT, SENTENCE_START, PHRASE = (
 )
 
 
-class Base(NamedTuple):
+class BaseMeasure(NamedTuple):
     """The distributions at the bottom of the hierarchy."""
 
     lengths: Doubles  # [longest chunk + 1] of an entity; an O chunk is one word
@@ -69,7 +69,7 @@ def word_keys(words: Keys, t: int, depth: int, label: int) -> tuple[np.uint64, n
 @routine
 def deepest(place: int) -> int:
     """The longest context of the word at this place in its chunk."""
-    return min(place, DEPTHS - 1) if place < NOTED_WORDS else 0
+    return min(place, DEPTHS - 1) if place < RECORDED_WORDS else 0
 
 
 @routine

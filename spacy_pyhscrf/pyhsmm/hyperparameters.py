@@ -13,15 +13,15 @@ def resample(seating: Seating, rng: np.random.Generator) -> None:
     counts, bins = seating.counts, seating.bins
     restaurants = counts.take(np.flatnonzero(counts["customers"] > 1))
     restaurants = restaurants.compress(restaurants["histogram"] == 0)
-    crowded = bins.compress((bins["guests"] > 1) & (bins["tables"] > 0))
+    crowded = bins.compress((bins["size"] > 1) & (bins["tables"] > 0))
     for level in np.unique(restaurants["level"][restaurants["level"] >= 0]):
         own, tables = (rows.compress(rows["level"] == level) for rows in (restaurants, crowded))
         discount, concentration = seating.hyper[level]
         x = rng.beta(concentration + 1, own["customers"] - 1)
         i, trials = _exceeding(own["tables"], None)
         y = rng.binomial(trials, concentration / (concentration + discount * i))
-        j, guests = _exceeding(tables["guests"], tables["tables"])
-        not_z = rng.binomial(guests, (1 - discount) / (j - discount))
+        j, customers = _exceeding(tables["size"], tables["tables"])
+        not_z = rng.binomial(customers, (1 - discount) / (j - discount))
         discount = np.clip(rng.beta(1 + (trials - y).sum(), 1 + not_z.sum()), 1e-4, 1 - 1e-4)
         seating.hyper[level] = discount, max(rng.gamma(1 + y.sum(), 1 / (1 - np.log(x).sum())), 1e-4)
 

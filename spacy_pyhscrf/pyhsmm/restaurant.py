@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Array, Doubles, Keys
-from .._util.jit import int64, prefetch, routine
+from .._util.jit import int64, prefetch_row, routine
 from ..lattice.random import uniform
 from .counts import delete, slot_of
 
 BINS = np.dtype(
     [
-        ("note", np.int64),  # what the parent needs to undo these tables' visit to it
-        ("guests", np.int32),  # at each table
+        ("depths", np.int64),  # at which their words were seated in the word model, to unseat them
+        ("size", np.int32),  # the customers at each table
         ("tables", np.int32),  # 0 in a free bin
         ("next", np.int32),  # bin 0 ends a list, and its own `next` heads the free bins
         ("level", np.int32),
@@ -27,6 +27,8 @@ ENTRIES_USED, BINS_USED = range(2)
 
 
 class Seating(NamedTuple):
+    """The seating arrangement of all restaurants, their hyperparameters, and the random state."""
+
     counts: Array  # of COUNTS
     bins: Array  # of BINS
     used: Array  # [2] int64
@@ -49,10 +51,10 @@ def predict(
 
 
 @routine
-def expect_tables(seating: Seating, dish: np.uint64) -> None:
+def prefetch_tables(seating: Seating, dish: np.uint64) -> None:
     """Start to fetch the dish's first bin from memory."""
     at = seating.counts[slot_of(seating.counts, dish)].histogram
-    prefetch(seating.bins.ctypes.data + np.uint64(at) * np.uint64(seating.bins.itemsize))
+    prefetch_row(seating.bins, int64(at))
 
 
 @routine
@@ -70,7 +72,7 @@ def join_table(seating: Seating, level: int, restaurant: np.uint64, dish: np.uin
         return False
     before, at = 0, int64(own.histogram)
     while bins[at].next:
-        remaining -= bins[at].tables * (bins[at].guests - discount)
+        remaining -= bins[at].tables * (bins[at].size - discount)
         if remaining < 0:
             break
         before, at = at, bins[at].next
@@ -81,7 +83,7 @@ def join_table(seating: Seating, level: int, restaurant: np.uint64, dish: np.uin
 
 
 @routine
-def open_table(seating: Seating, level: int, restaurant: np.uint64, dish: np.uint64, note: int) -> None:
+def open_table(seating: Seating, level: int, restaurant: np.uint64, dish: np.uint64, depths: int) -> None:
     """Seat a customer at a new table."""
     counts, bins = seating.counts, seating.bins
     for key in (restaurant, dish):
@@ -93,50 +95,50 @@ def open_table(seating: Seating, level: int, restaurant: np.uint64, dish: np.uin
     own = counts[slot_of(counts, dish)]
     last, at = 0, int64(own.histogram)
     while at:
-        if bins[at].guests == 1 and bins[at].note == note:
+        if bins[at].size == 1 and bins[at].depths == depths:
             bins[at].tables += 1
             return
         last, at = at, bins[at].next
-    _link(bins, own, last, _new_bin(bins, seating.used, int64(1), note, level, at))
+    _link(bins, own, last, _new_bin(bins, seating.used, int64(1), depths, level, at))
 
 
 @routine
 def unseat(seating: Seating, restaurant: np.uint64, dish: np.uint64) -> int:
-    """Remove one of the dish's customers at random. If that empties a table, gives its note; or else -1."""
+    """Remove one of the dish's customers at random. If that empties a table, gives its depths; or else -1."""
     counts, bins = seating.counts, seating.bins
     own = counts[slot_of(counts, dish)]
     remaining = uniform(seating.random) * own.customers
     before, at = 0, int64(own.histogram)
     while bins[at].next:
-        remaining -= bins[at].tables * bins[at].guests
+        remaining -= bins[at].tables * bins[at].size
         if remaining < 0:
             break
         before, at = at, bins[at].next
-    note = bins[at].note if bins[at].guests == 1 else -1
+    depths = bins[at].depths if bins[at].size == 1 else -1
     _resize_table(bins, seating.used, own, before, at, int64(-1))
     for key in (dish, restaurant):
         slot = slot_of(counts, key)
         counts[slot].customers -= 1
-        counts[slot].tables -= note >= 0
+        counts[slot].tables -= depths >= 0
         if counts[slot].customers == 0:
             delete(counts, slot)
             seating.used[ENTRIES_USED] -= 1
-    return note
+    return depths
 
 
 @routine
 def _resize_table(bins: Array, used: Array, dish: np.record, before: int, at: int, change: int) -> None:
-    """Move one table from bin `at`, which follows bin `before`, to the bin for one guest more or fewer."""
+    """Move one table from bin `at`, which follows bin `before`, to the bin for one customer more or fewer."""
     here = bins[at]
-    guests, neighbour = here.guests + change, before if change > 0 else here.next
-    if neighbour and bins[neighbour].guests == guests and bins[neighbour].note == here.note:
+    size, neighbour = here.size + change, before if change > 0 else here.next
+    if neighbour and bins[neighbour].size == size and bins[neighbour].depths == here.depths:
         bins[neighbour].tables += 1
-    elif guests and here.tables == 1:
-        here.guests = guests
+    elif size and here.tables == 1:
+        here.size = size
         return
-    elif guests:
+    elif size:
         following = at if change > 0 else neighbour
-        added = _new_bin(bins, used, guests, here.note, int64(here.level), following)
+        added = _new_bin(bins, used, size, here.depths, int64(here.level), following)
         _link(bins, dish, before if change > 0 else at, added)
     here.tables -= 1
     if here.tables == 0:
@@ -146,12 +148,12 @@ def _resize_table(bins: Array, used: Array, dish: np.record, before: int, at: in
 
 
 @routine
-def _new_bin(bins: Array, used: Array, guests: int, note: int, level: int, following: int) -> int:
+def _new_bin(bins: Array, used: Array, size: int, depths: int, level: int, following: int) -> int:
     used[BINS_USED] += 1
     at = int64(bins[0].next) or used[BINS_USED]  # With no freed bin, bins 1 to `used` are the ones in use.
     added = bins[at]
     bins[0].next = added.next
-    added.note, added.guests, added.tables, added.next, added.level = note, guests, 1, following, level
+    added.depths, added.size, added.tables, added.next, added.level = depths, size, 1, following, level
     return at
 
 

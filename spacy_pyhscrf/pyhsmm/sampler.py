@@ -9,18 +9,18 @@ from ..lattice.lattice import Lattice, Potentials
 from ..lattice.random import new_state
 from . import hyperparameters
 from .counts import COUNTS, rehashed
-from .customers import Segmentation, Spelled, seat_sentence, unseat_sentence
-from .generative import LENGTH_SHAPE, Generative, length_distribution
-from .hierarchy import DEPTHS, LEVELS, Base
+from .customers import Segmentation, SpellingState, seat_sentence, unseat_sentence
+from .generative import LENGTH_SHAPE, GenerativeModel, length_distribution
+from .hierarchy import DEPTHS, LEVELS, BaseMeasure
 from .restaurant import BINS, BINS_USED, ENTRIES_USED, Seating
-from .scoring import Memo, score_labels, score_sentence
+from .scoring import ScoreCache, score_labels, score_sentence
 
 # A word opens at most a table at each depth, two as a chunk and four as a label; a table makes two entries.
 _TABLES_PER_WORD = DEPTHS + 7
 
 
 class Sampler:
-    """The counts of all seated sentences. Its callers keep each sentence's `Segmentation`."""
+    """A Gibbs sampler for PYHSMM. It holds the counts, and its callers each sentence's `Segmentation`."""
 
     def __init__(self, n_labels: int, vocabulary_size: int, rng: np.random.Generator) -> None:
         self.rng = rng
@@ -28,28 +28,28 @@ class Sampler:
         self.seating = Seating(
             np.zeros(16, COUNTS), np.zeros(1, BINS), np.zeros(2, np.int64), hyper, new_state(rng)
         )
-        self.base = Base(length_distribution(0.3), 1 / vocabulary_size, n_labels)
-        self.spelled = Spelled(np.zeros(2, np.int64), np.empty((3, DEPTHS)))
+        self.base = BaseMeasure(length_distribution(0.3), 1 / vocabulary_size, n_labels)
+        self.state = SpellingState(np.zeros(2, np.int64), np.empty((3, DEPTHS)))
 
     @property
-    def model(self) -> Generative:
+    def model(self) -> GenerativeModel:
         """A view of the counts as they are now."""
-        return Generative(self.seating.counts, self.seating.hyper, self.base)
+        return GenerativeModel(self.seating.counts, self.seating.hyper, self.base)
 
-    def freeze(self, min_count: int) -> Generative:
+    def freeze(self, min_count: int) -> GenerativeModel:
         """A copy to score with, without the words and phrases that have fewer than `min_count` customers."""
         counts = self.seating.counts
         rare = (counts["customers"] < min_count) & (counts["level"] // LEVELS != self.base.n_labels)
         kept = counts[(counts["key"] != 0) & ~(rare & (counts["level"] >= 0))]
-        return Generative(rehashed(kept, 0), self.seating.hyper.copy(), self.base)
+        return GenerativeModel(rehashed(kept, 0), self.seating.hyper.copy(), self.base)
 
     def seat(self, words: Keys, sentences: Ints, path: Segmentation) -> None:
         self._reserve(len(words))
-        _move(self.seating, self.base, self.spelled, words, sentences, path, True)
+        _move(self.seating, self.base, self.state, words, sentences, path, True)
 
     def unseat(self, words: Keys, sentences: Ints, path: Segmentation) -> None:
         self._reserve(len(words))
-        _move(self.seating, self.base, self.spelled, words, sentences, path, False)
+        _move(self.seating, self.base, self.state, words, sentences, path, False)
 
     def sweep(
         self,
@@ -68,15 +68,15 @@ class Sampler:
         n_labels = self.base.n_labels
         joined = Potentials(given.scores.copy(), np.empty_like(given.transitions), np.ones(lattice.n_links))
         counts = Expectations(np.empty(0) if marginals is None else marginals, np.empty((0, 0)), np.empty(0))
-        scratch = Memo.for_lattice(lattice, n_labels), Workspace.for_lattice(lattice, n_labels)
-        model = self.seating, self.base, self.spelled
+        scratch = ScoreCache.for_lattice(lattice, n_labels), Workspace.for_lattice(lattice, n_labels)
+        model = self.seating, self.base, self.state
         _sweep(*model, words, lattice, given.transitions, float(weight), joined, *scratch, path, counts)
 
     def resample_hyperparameters(self) -> None:
         hyperparameters.resample(self.seating, self.rng)
-        entities, words = self.spelled.sizes
-        going_on = self.rng.beta(1 + words - entities, 1 + LENGTH_SHAPE * entities)
-        self.base = self.base._replace(lengths=length_distribution(going_on))
+        entities, words = self.state.sizes
+        p_continue = self.rng.beta(1 + words - entities, 1 + LENGTH_SHAPE * entities)
+        self.base = self.base._replace(lengths=length_distribution(p_continue))
 
     def _reserve(self, n_words: int) -> None:
         """Grow the arrays, so that no kernel can fill them while it seats this many words."""
@@ -92,8 +92,8 @@ class Sampler:
 @kernel
 def _move(
     seating: Seating,
-    base: Base,
-    spelled: Spelled,
+    base: BaseMeasure,
+    state: SpellingState,
     words: Keys,
     sentences: Ints,
     path: Segmentation,
@@ -103,22 +103,22 @@ def _move(
         if not path.lengths[sentences[s]]:
             continue
         if add:
-            seat_sentence(seating, base, spelled, words, path, sentences[s], sentences[s + 1])
+            seat_sentence(seating, base, state, words, path, sentences[s], sentences[s + 1])
         else:
-            unseat_sentence(seating, base, spelled, words, path, sentences[s], sentences[s + 1])
+            unseat_sentence(seating, base, state, words, path, sentences[s], sentences[s + 1])
 
 
 @kernel
 def _sweep(
     seating: Seating,
-    base: Base,
-    spelled: Spelled,
+    base: BaseMeasure,
+    state: SpellingState,
     words: Keys,  # [N]
     lattice: Lattice,
     transitions: Doubles,  # [Z + 1, Z + 1] the discriminative factors
     weight: float,
     joined: Potentials,  # starts with the discriminative scores
-    memo: Memo,
+    cache: ScoreCache,
     work: Workspace,
     path: Segmentation,
     counts: Expectations,
@@ -126,9 +126,11 @@ def _sweep(
     for s in range(len(lattice.sentences) - 1):
         first, last = lattice.sentences[s], lattice.sentences[s + 1]
         if path.lengths[first]:
-            unseat_sentence(seating, base, spelled, words, path, first, last)
-        score_labels(seating.counts, seating.hyper, weight, transitions, joined.transitions, memo.roots)
-        score_sentence(seating.counts, seating.hyper, base, words, lattice, first, last, weight, memo, joined)
+            unseat_sentence(seating, base, state, words, path, first, last)
+        score_labels(seating.counts, seating.hyper, weight, transitions, joined.transitions, cache.roots)
+        score_sentence(
+            seating.counts, seating.hyper, base, words, lattice, first, last, weight, cache, joined
+        )
         total = forward(lattice, joined, work, first, last)
         if not total > 0:
             path.lengths[first] = 0
@@ -136,4 +138,4 @@ def _sweep(
         if len(counts.edges):
             backward(lattice, joined, work, first, last, 1 / total, counts)
         sample(lattice, joined, work, first, last, total, seating.random, path.labels, path.lengths)
-        seat_sentence(seating, base, spelled, words, path, first, last)
+        seat_sentence(seating, base, state, words, path, first, last)

@@ -8,7 +8,7 @@ import numpy as np
 from .._util.arrays import Array, Bools, Doubles, Ints, Keys
 from .._util.jit import int64, kernel, natural, routine
 from ..lattice.lattice import Lattice, Potentials
-from .counts import expect_key, slot_of
+from .counts import prefetch_key, slot_of
 from .hierarchy import (
     BIGRAM,
     CHUNK_ROOT,
@@ -18,7 +18,7 @@ from .hierarchy import (
     PHRASE,
     SENTENCE_START,
     UNIGRAM,
-    Base,
+    BaseMeasure,
     bigram_keys,
     chunk_key,
     deepest,
@@ -29,7 +29,7 @@ from .hierarchy import (
 from .restaurant import CONCENTRATION, DISCOUNT, predict
 
 
-class Memo(NamedTuple):
+class ScoreCache(NamedTuple):
     """What the edges of a lattice share, each computed when the first of them needs it."""
 
     chunks: Keys  # [C]
@@ -42,7 +42,7 @@ class Memo(NamedTuple):
     roots: Doubles  # [Z, 2] p(x | z) = the first * x's discounted count + the second * its spelling
 
     @classmethod
-    def for_lattice(cls, lattice: Lattice, n_labels: int) -> "Memo":
+    def for_lattice(cls, lattice: Lattice, n_labels: int) -> "ScoreCache":
         chunks, words = (lattice.n_chunks, n_labels), (int(lattice.sentences[-1]), n_labels)
         return cls(
             np.empty(chunks[0], np.uint64),
@@ -60,24 +60,24 @@ class Memo(NamedTuple):
 def score_lattice(
     counts: Array,
     hyper: Doubles,
-    base: Base,
+    base: BaseMeasure,
     words: Keys,
     lattice: Lattice,
     weight: float,
-    memo: Memo,
+    cache: ScoreCache,
     out: Potentials,
 ) -> None:
-    score_labels(counts, hyper, weight, out.transitions, out.transitions, memo.roots)
+    score_labels(counts, hyper, weight, out.transitions, out.transitions, cache.roots)
     for s in range(len(lattice.sentences) - 1):
         first, last = lattice.sentences[s], lattice.sentences[s + 1]
-        score_sentence(counts, hyper, base, words, lattice, first, last, weight, memo, out)
+        score_sentence(counts, hyper, base, words, lattice, first, last, weight, cache, out)
 
 
 @routine
 def score_labels(
     counts: Array, hyper: Doubles, weight: float, given: Doubles, out: Doubles, roots: Doubles
 ) -> None:
-    """out[r, z] = given[r, z] * p(z | r) ^ weight, and the memo's `roots`. Both change with the counts."""
+    """out[r, z] = given[r, z] * p(z | r) ^ weight, and the cache's `roots`. Both change with the counts."""
     n_labels = len(roots)
     for r in range(n_labels + 1):
         for z in range(n_labels + 1):
@@ -94,13 +94,13 @@ def score_labels(
 def score_sentence(
     counts: Array,
     hyper: Doubles,
-    base: Base,
+    base: BaseMeasure,
     words: Keys,  # [N]
     lattice: Lattice,
     first: int,
     last: int,
     weight: float,
-    memo: Memo,
+    cache: ScoreCache,
     out: Potentials,
 ) -> None:
     """For each edge e with chunk x and label z, and each chunk h before it:
@@ -108,9 +108,9 @@ def score_sentence(
     scores[e]  += weight * log p(x | z)
     links[e, h] = (p(x | h, z) / p(x | z)) ^ weight, which the caller has set to 1 for an h with no counts
     """
-    chunks, known, last_known, backoff, word_probabilities, walked, walk, roots = memo
+    chunks, known, last_known, backoff, word_probabilities, walked, walk, roots = cache
     scores, _, links = out
-    _name_chunks(counts, words, lattice, first, last, chunks)
+    _hash_chunks(counts, words, lattice, first, last, chunks)
     current = -1
     for e in range(natural(lattice.first_edge[first + 1]), lattice.first_edge[last + 1]):
         start, end, z = natural(lattice.start[e]), natural(lattice.end[e]), natural(lattice.label[e])
@@ -158,8 +158,8 @@ def score_sentence(
 
 
 @routine
-def _name_chunks(counts: Array, words: Keys, lattice: Lattice, first: int, last: int, chunks: Keys) -> None:
-    """Hash the sentence's chunks, and send for the counts that scoring would otherwise wait on."""
+def _hash_chunks(counts: Array, words: Keys, lattice: Lattice, first: int, last: int, chunks: Keys) -> None:
+    """Hash the sentence's chunks, and prefetch the counts that scoring would otherwise wait on."""
     current, previous = -1, SENTENCE_START
     for e in range(natural(lattice.first_edge[first + 1]), lattice.first_edge[last + 1]):
         start, end, z = natural(lattice.start[e]), natural(lattice.end[e]), natural(lattice.label[e])
@@ -167,7 +167,7 @@ def _name_chunks(counts: Array, words: Keys, lattice: Lattice, first: int, last:
             current = natural(lattice.chunk[e])
             chunks[current] = chunk_key(words, start, end)
             if end - start > 1:
-                expect_key(counts, chunks[current] ^ PHRASE)
+                prefetch_key(counts, chunks[current] ^ PHRASE)
             elif start > first:
                 previous = chunks[lattice.first_chunk[start]]
         if end - start == 1:
@@ -178,4 +178,4 @@ def _name_chunks(counts: Array, words: Keys, lattice: Lattice, first: int, last:
                 chunks[current] + np.uint64(z),
                 word_keys(words, start, int64(0), z)[1],
             ):
-                expect_key(counts, key)
+                prefetch_key(counts, key)

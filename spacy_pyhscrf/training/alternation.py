@@ -6,16 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Array, Doubles, Ints, Keys
+from .._util.arrays import Array, Doubles, Keys
 from ..corpus.minibatches import EdgesBySentence, Minibatch, batches
 from ..crf.learner import ForwardPass, Learner
-from ..crf.weights import SpanFeatures
-from ..lattice.candidates import propose
 from ..lattice.inference import Expectations, expect
-from ..lattice.lattice import Lattice, Potentials, encode
+from ..lattice.lattice import Lattice, Potentials
 from ..lattice.viterbi import best_path
 from ..model.auxiliary import SpanFeatureFinder
-from ..model.gazetteer import term_features
+from ..model.scoring import CrfScores, score_with_crf
 from ..pyhsmm.customers import Segmentation
 from ..pyhsmm.sampler import Sampler
 from ..teachers.targets import Targets
@@ -26,11 +24,11 @@ _LARGEST_WEIGHT = 5.0  # Beyond it, powers of small probabilities underflow.
 
 @dataclass(frozen=True, eq=False)
 class TrainingSet:
-    """What there is to learn from."""
+    """What the CRF learns from: its targets, each sentence's weight, and the features of its spans."""
 
     targets: Targets
     weights: Doubles  # [S] how much each sentence counts for the CRF; 0 if nothing is known of it
-    matches: EdgesBySentence  # of the gazetteer, with their cues
+    matches: EdgesBySentence  # of the gazetteer, each marked as a seed or a dictionary entry
     span_features: SpanFeatureFinder
     longest: int
     entity_share: float | None  # the most that entities may be of the words
@@ -64,14 +62,6 @@ class Chain(NamedTuple):
         return parts
 
 
-class _Scored(NamedTuple):
-    forward: ForwardPass
-    lattice: Lattice
-    chunks: Ints
-    span_features: SpanFeatures
-    potentials: Potentials
-
-
 class Alternation:
     """The two steps of the algorithm, for one copy of the CRF."""
 
@@ -87,8 +77,8 @@ class Alternation:
         cells = 30_000 if self.settings.beam else min(30_000, 1_000_000 // self.training_set.longest**2)
         n_words = cells // weights.n_labels + 200
         for batch in batches(self.corpus, everything, n_words, 1, self.learner.rng):
-            _, lattice, _, _, potentials = self._score(batch, dropout=False)
-            potentials.scores[:] += self._tilt(lattice) + self.training_set.targets.mask(batch, lattice)
+            _, (lattice, _, _, potentials) = self._score(batch, dropout=False)
+            potentials.scores[:] += self._penalty(lattice) + self.training_set.targets.mask(batch, lattice)
             chain.resample(batch, lattice, potentials, weights.generative.item())
             tick(len(batch.words))
         chain.sampler.resample_hyperparameters()
@@ -105,28 +95,24 @@ class Alternation:
             weights.generative.clip(-1, _LARGEST_WEIGHT, out=weights.generative)
             weights.transitions.clip(-50, 50, out=weights.transitions)
 
-    def _score(self, batch: Minibatch, dropout: bool) -> _Scored:
-        training_set, weights = self.training_set, self.learner.weights
-        forward = self.learner.read(batch.sentences, batch.words, dropout)
-        transitions = weights.transitions.astype(np.float64)
-        matches, kinds = training_set.matches.within(batch)
-        proposed = propose(
-            forward.position_scores, transitions, batch.sentences, training_set.longest, self.settings.beam
-        )
-        listed = encode(matches.take(matches.label > 0))
-        lattice = Lattice.build(batch.sentences, proposed, listed, *training_set.targets.codes(batch))
-        chunks = weights.chunk_rows(forward.batch, lattice)
-        span_features = training_set.span_features(
-            term_features(lattice, matches, kinds), batch.words, lattice
-        )
-        scores = weights.edge_scores(lattice, forward.position_scores, chunks, span_features)
-        return _Scored(
-            forward, lattice, chunks, span_features, Potentials(scores, np.exp(transitions), np.empty(0))
+    def _score(self, batch: Minibatch, dropout: bool) -> tuple[ForwardPass, CrfScores]:
+        training_set = self.training_set
+        forward = self.learner.forward(batch.sentences, batch.words, dropout)
+        return forward, score_with_crf(
+            self.learner.weights,
+            forward.batch,
+            forward.position_scores,
+            words=batch.words,
+            matches=training_set.matches.within(batch),
+            find_features=training_set.span_features,
+            longest=training_set.longest,
+            beam=self.settings.beam,
+            required=training_set.targets.codes(batch),
         )
 
     def _add_gradient(self, batch: Minibatch, chain: Chain | None) -> None:
         """The gradient is the features' expectation under the target, less that under the model."""
-        forward, lattice, chunks, span_features, model = self._score(batch, dropout=True)
+        forward, (lattice, chunks, span_features, model) = self._score(batch, dropout=True)
         targets, weights = self.training_set.targets, self.training_set.weights[batch.numbers]
         if chain:
             features = chain.held_out(batch, lattice, forward.batch.words)
@@ -136,12 +122,13 @@ class Alternation:
         if targets.soft_labels:
             target = Potentials(targets.taught(batch, lattice), *map(np.ones_like, model[1:]))
         else:
-            target = model._replace(scores=model.scores + self._tilt(lattice) + targets.mask(batch, lattice))
+            target = model._replace(
+                scores=model.scores + self._penalty(lattice) + targets.mask(batch, lattice)
+            )
 
         wanted, log_partition = self._expect(lattice, target, weights)
-        weights = np.where(
-            np.isfinite(log_partition), weights, 0
-        )  # Marks that cannot all hold teach nothing.
+        # Annotations that cannot all hold teach nothing.
+        weights = np.where(np.isfinite(log_partition), weights, 0)
         surplus = Expectations(*map(np.subtract, wanted, self._expect(lattice, model, weights)[0]))
         self.learner.add_gradient(forward, lattice, chunks, span_features, surplus)
         if chain:
@@ -153,7 +140,7 @@ class Alternation:
                 0.0, self.entity_cost + 2 * (float(share) - self.training_set.entity_share)
             )
 
-    def _tilt(self, lattice: Lattice) -> Array | float:
+    def _penalty(self, lattice: Lattice) -> Array | float:
         return -self.entity_cost * _entity_words(lattice) if self.entity_cost else 0.0
 
     def _expect(

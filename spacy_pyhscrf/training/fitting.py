@@ -44,12 +44,12 @@ def fit(
     rng: np.random.Generator,
     progress: Progress,
 ) -> Model:
-    """`beliefs` are the seed scorer's. Without them the CRF learns by marginal likelihood on the marks."""
+    """Train on a teacher's `soft_labels`, or without them by marginal likelihood on the annotations."""
     corpus, supervision, rich = prepared.corpus, prepared.supervision, settings.features == "rich"
     chain = _start_chain(prepared, settings, soft_labels is None, rng) if settings.generative else None
     auxiliary, dense = with_pointwise(auxiliary, prepared, settings, rng, progress)
     soft_labels, feature_index = together(
-        partial(_reconsidered, prepared, soft_labels, chain, settings, progress),
+        partial(_refined_by_pyhsmm, prepared, soft_labels, chain, settings, progress),
         partial(FeatureIndex.build, corpus, lexicon, dense, rich, settings.min_count),
         settings.n_threads,
     )
@@ -97,7 +97,7 @@ def _start_chain(
     return Chain(sampler, texts[corpus][corpus.words], path)
 
 
-def _reconsidered(
+def _refined_by_pyhsmm(
     prepared: PreparedData,
     soft_labels: SoftLabels | None,
     chain: Chain | None,

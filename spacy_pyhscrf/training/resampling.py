@@ -1,4 +1,4 @@
-"""PYHSMM's second opinion on the seed scorer's beliefs: it makes a term's mentions agree."""
+"""Refining a teacher's soft labels by Gibbs sampling of PYHSMM, so that a term's mentions agree more."""
 
 from collections.abc import Callable
 
@@ -27,11 +27,13 @@ def resample(
     edge has a bias, which is steered to keep as many of that kind as the teacher expects.
     """
     sampler, n_labels = chain.sampler, chain.sampler.base.n_labels
-    dealt = batches(corpus, np.arange(corpus.n_sentences), min(4000, len(corpus) // 20 + 1), 1, sampler.rng)
-    lattices = [Lattice.build(batch.sentences, *targets.codes(batch)) for batch in dealt]
-    scores = [targets.taught(batch, lattice) for batch, lattice in zip(dealt, lattices, strict=True)]
-    taught = [np.zeros(lattice.size) for lattice in lattices]
-    for batch, lattice, own, marginals in zip(dealt, lattices, scores, taught, strict=True):
+    minibatches = batches(
+        corpus, np.arange(corpus.n_sentences), min(4000, len(corpus) // 20 + 1), 1, sampler.rng
+    )
+    lattices = [Lattice.build(batch.sentences, *targets.codes(batch)) for batch in minibatches]
+    scores = [targets.taught(batch, lattice) for batch, lattice in zip(minibatches, lattices, strict=True)]
+    teacher_marginals = [np.zeros(lattice.size) for lattice in lattices]
+    for batch, lattice, own, marginals in zip(minibatches, lattices, scores, teacher_marginals, strict=True):
         chain.resample(batch, lattice, Potentials.of_edges(own, n_labels), 0.0, marginals)
         tick(len(batch.words))
 
@@ -39,7 +41,9 @@ def resample(
     for _ in range(settings.sweeps):
         sampler.resample_hyperparameters()
         edges, probabilities = [], []
-        for batch, lattice, own, expected in zip(dealt, lattices, scores, taught, strict=True):
+        for batch, lattice, own, expected in zip(
+            minibatches, lattices, scores, teacher_marginals, strict=True
+        ):
             kinds = lattice.label * _LENGTHS + np.minimum(lattice.end - lattice.start, _LENGTHS) - 1
             given, marginals = Potentials.of_edges(own + biases[kinds], n_labels), np.zeros(lattice.size)
             chain.resample(batch, lattice, given, settings.sweep_weight, marginals)

@@ -64,7 +64,7 @@ def test_gradient_equals_finite_differences(features, taught):
     (batch,) = batches(corpus, np.arange(3), 100, 1, rng)
 
     def objective():
-        forward, lattice, _, _, crf = alternation._score(batch, dropout=False)
+        forward, (lattice, _, _, crf) = alternation._score(batch, dropout=False)
         model = chain.sampler.model.join(crf, lattice, forward.batch.words, learner.weights.generative.item())
         total = 0
         for s, weight in enumerate(training_set.weights[batch.numbers]):

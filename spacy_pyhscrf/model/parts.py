@@ -1,0 +1,28 @@
+"""What a trained model consists of. Scoring, explaining and storing all work on this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..corpus.units import Units
+from ..crf.weights import Weights
+from ..pyhsmm.generative import GenerativeModel
+from ..settings import Settings
+from .auxiliary import AuxiliaryModels
+from .gazetteer import Gazetteer
+
+
+@dataclass(frozen=True, eq=False)
+class ModelParts:
+    """The parameters of a trained model, and the terms and settings that it was trained with."""
+
+    labels: tuple[str, ...]  # O first
+    settings: Settings
+    seeds: Mapping[str, Sequence[str]]  # by class, as the user gave them
+    units: Units
+    crf: Weights
+    generative: GenerativeModel | None
+    gazetteer: Gazetteer
+    longest: int  # the most words in a chunk
+    threshold: float  # the probability that an entity must exceed
+    seed_floor: float  # how far a seed's match is trusted where the model finds no entity
+    auxiliary: AuxiliaryModels = field(default_factory=AuxiliaryModels)

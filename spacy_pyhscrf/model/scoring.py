@@ -1,0 +1,133 @@
+"""Building a lattice and scoring its edges. Training and tagging both do that through `score_with_crf`."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.arrays import Array, Bools, Floats, Ints
+from ..corpus.text import Corpus
+from ..crf.features import SentenceBatch
+from ..crf.rows import Bags
+from ..crf.spelling import WordKeys, spell, summary_keys, word_keys
+from ..crf.weights import SpanFeatures, Weights, position_scores_of
+from ..lattice.candidates import ANY, propose
+from ..lattice.edges import Edges
+from ..lattice.lattice import Codes, Lattice, Potentials, encode
+from .auxiliary import SpanFeatureFinder
+from .gazetteer import SEED, rejected_edges, term_features
+from .parts import ModelParts
+
+_PIECE_CELLS = 30_000  # Words times labels scored at a time, so that the work stays in the processor's cache.
+
+
+class CrfScores(NamedTuple):
+    """A lattice with the CRF's potentials, and the features of its edges that gave them."""
+
+    lattice: Lattice
+    chunks: Ints  # [C, Q] the rows of each chunk's features
+    span_features: SpanFeatures
+    potentials: Potentials
+
+
+class ScoredPiece(NamedTuple):
+    """Some sentences of a corpus, with the lattice and potentials that a trained model gives them."""
+
+    first: int  # the corpus's word that the piece starts with
+    batch: SentenceBatch
+    slots: Floats  # [N, slots, Z]
+    lattice: Lattice
+    chunks: Ints
+    span_features: SpanFeatures
+    seeds: Edges  # their matches
+    potentials: Potentials
+
+
+def score_with_crf(
+    crf: Weights,
+    batch: SentenceBatch,
+    position_scores: Floats,
+    *,
+    words: Ints,
+    matches: tuple[Edges, Array],
+    find_features: SpanFeatureFinder,
+    longest: int,
+    beam: float | None,
+    required: Sequence[Codes] = (),
+) -> CrfScores:
+    """Score the chunks within the beam, the matches of the user's terms, and the `required` edges.
+
+    words: Where each word of the batch is in the corpus.
+    matches: The terms' matches in the batch, and whether each is of a seed or of a dictionary entry.
+    """
+    transitions, (terms, kinds) = crf.transitions.astype(np.float64), matches
+    proposed = propose(position_scores, transitions, batch.sentences, longest, beam)
+    lattice = Lattice.build(batch.sentences, proposed, encode(terms.take(terms.label > 0)), *required)
+    chunks = crf.chunk_rows(batch, lattice)
+    span_features = find_features(term_features(lattice, terms, kinds), words, lattice)
+    scores = crf.edge_scores(lattice, position_scores, chunks, span_features)
+    return CrfScores(lattice, chunks, span_features, Potentials(scores, np.exp(transitions), np.empty(0)))
+
+
+def score_corpus(
+    model: ModelParts,
+    corpus: Corpus,
+    blocked: Bools | None = None,
+    wanted: Edges | None = None,
+    keys: WordKeys | None = None,
+) -> Iterator[ScoredPiece]:
+    """Score a corpus with the CRF and PYHSMM, a piece at a time.
+
+    blocked: The words that no entity may cover.
+    wanted: Edges to put in the lattices whatever their scores.
+    keys: Those of the corpus's types, if the caller has them.
+    """
+    if not len(corpus):
+        return
+    crf, keys = model.crf, keys or word_keys(corpus.types)
+    by_type = _type_scores(crf, corpus.types, keys)
+    all_matches, all_kinds = model.gazetteer.find(corpus, model.longest)
+    dense = model.auxiliary.dense(corpus, model.settings.pointwise)
+    find_features = model.auxiliary.features_in(corpus)
+    for first, piece in corpus.pieces(max(_PIECE_CELLS // len(model.labels), 500)):
+        last = first + len(piece)
+        batch = SentenceBatch.of(piece, keys, crf.rich, dense[first:last])
+        slots = crf.slots(batch, by_type, piece.words, crf.context_bags(batch))
+        position_scores = position_scores_of(slots, batch.sentences)
+        if blocked is not None:
+            position_scores[blocked[first:last], ANY, 1:] = -np.inf
+        here = slice(*np.searchsorted(all_matches.start, [first, last]))
+        matches, kinds = all_matches.take(here).shifted(-first), all_kinds[here]
+        required = []
+        if wanted is not None:
+            required = [encode(wanted.take((wanted.start >= first) & (wanted.start < last)).shifted(-first))]
+        lattice, chunks, span_features, potentials = score_with_crf(
+            crf,
+            batch,
+            position_scores,
+            words=np.arange(first, last, dtype=np.int32),
+            matches=(matches, kinds),
+            find_features=find_features,
+            longest=model.longest,
+            beam=model.settings.beam,
+            required=required,
+        )
+        potentials.scores[rejected_edges(lattice, matches, kinds)] = -np.inf
+        if model.generative is not None:
+            potentials = model.generative.join(potentials, lattice, batch.words, crf.generative.item())
+        seeds = matches.take((kinds == SEED) & (matches.label > 0))
+        yield ScoredPiece(first, batch, slots, lattice, chunks, span_features, seeds, potentials)
+
+
+def _type_scores(crf: Weights, words: Sequence[str], keys: WordKeys) -> Floats:
+    """[V, W] each word type's scores: one stored row if it is common, or else its features' sum."""
+    summaries = crf.word_index.rows(summary_keys(keys))
+    sums = crf.words.take(summaries, axis=0)
+    if len(rare := np.flatnonzero(summaries < 0)):
+        first, features, values = spell(
+            [words[v] for v in rare.tolist()], keys.take(rare), crf.frequency_bands, crf.rich
+        )
+        spelled = np.zeros((len(rare), sums.shape[1]), np.float32)
+        Bags(first, crf.word_index.rows(features), values).add_to(spelled, crf.words)
+        sums[rare] = spelled
+    return sums
