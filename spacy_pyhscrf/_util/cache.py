@@ -2,8 +2,6 @@
 
 import contextlib
 import hashlib
-import os
-import tempfile
 from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
@@ -11,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .arrays import Array
+from .atomic import binary_output
 
 _BUDGET = 4 << 30  # bytes; past it, the entries that were used longest ago go
 _PREFIX = "pyhscrf-"
@@ -31,7 +30,8 @@ def cached(folder: str | PathLike[str], key: str, make: Callable[[], dict[str, A
     if arrays is None:
         arrays = make()
         with contextlib.suppress(OSError):  # A full disk or a read-only folder only costs time.
-            _write(path, {**arrays, "seal": np.array(_seal(key, arrays))})
+            with binary_output(path) as file:
+                np.savez(file, **arrays, seal=np.array(_seal(key, arrays)))  # type: ignore[arg-type]
             _trim(path)
     return arrays
 
@@ -52,17 +52,6 @@ def _read(path: Path, key: str) -> dict[str, Array] | None:
     with contextlib.suppress(OSError):
         path.touch()
     return arrays
-
-
-def _write(path: Path, arrays: dict[str, Array]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    handle, temporary = tempfile.mkstemp(".tmp", _PREFIX, path.parent)
-    try:
-        with os.fdopen(handle, "wb") as file:
-            np.savez(file, **arrays)  # type: ignore[arg-type]
-        os.replace(temporary, path)
-    finally:
-        Path(temporary).unlink(missing_ok=True)
 
 
 def _trim(newest: Path) -> None:

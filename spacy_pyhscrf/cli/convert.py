@@ -42,9 +42,9 @@ def convert(
 
     def counted(record: Record) -> Record:
         nonlocal entities, partly_unknown
-        marks = annotations_of(record.doc)
-        entities += sum(map(is_entity, marks))
-        partly_unknown += bool(gaps(record.doc.text, marks))
+        annotations = annotations_of(record.doc)
+        entities += sum(map(is_entity, annotations))
+        partly_unknown += bool(gaps(record.doc.text, annotations))
         return record
 
     records = read_records(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..corpus.annotations import SpanAnnotation
 from .decoding import compose
 from .limits import MAX_LINE
-from .offsets import Claim, Misplaced, place
+from .offsets import Misplaced, StatedSpan, place
 from .records import Passage
 from .sources import Source, open_source, partner
 
@@ -30,13 +30,13 @@ def read(source: Source) -> Iterator[Passage]:
     with open_source(path, source.encoding) as other:
         standoff, text = (other, source.text(MAX_LINE)) if is_text else (source, other.text(MAX_LINE))
         try:
-            marks = place(text, list(_claims(standoff)))
+            annotations = place(text, list(_claims(standoff)))
         except Misplaced as error:
             raise standoff.error(str(error), error.line) from None
-    yield Passage(text, marks, complete=True, fields={"id": source.stem})
+    yield Passage(text, annotations, complete=True, fields={"id": source.stem})
 
 
-def _claims(source: Source) -> Iterator[Claim]:
+def _claims(source: Source) -> Iterator[StatedSpan]:
     for number, line in source.lines():
         line = line.strip()
         if entity := _ENTITY.fullmatch(line):
@@ -44,6 +44,6 @@ def _claims(source: Source) -> Iterator[Claim]:
             # An entity in pieces, as brat saves one that crosses a line end, runs from its first to its last.
             surface = entity[3] if len(offsets) == 2 else None
             start, end = (min(offsets), max(offsets)) if len(offsets) > 2 else offsets
-            yield Claim(SpanAnnotation(start, end, (label,)), surface, number)
+            yield StatedSpan(SpanAnnotation(start, end, (label,)), surface, number)
         elif line and not _OTHER.match(line):
             raise source.error("is not a brat line such as 'T1<tab>FOOD 0 6<tab>garlic'", number)

@@ -7,9 +7,9 @@ from itertools import islice
 from typing import TextIO
 
 from . import tags
-from .conll_layout import DOCUMENT_MARK, QUOTED_QUOTES, Layout, cells_of, is_comment, layout_of
+from .conll_layout import DOCUMENT_MARKER, QUOTED_QUOTES, Layout, cells_of, is_comment, layout_of
 from .decoding import compose
-from .records import Annotated, Passage, documents
+from .records import OutputRecord, Passage, documents
 from .sources import Source
 from .tables import MAX_TITLE_ROWS
 from .tagged_words import tagged_documents
@@ -22,10 +22,10 @@ def looks_like(source: Source, expected: bool = False) -> bool:
 def read(source: Source) -> Iterator[Passage]:
     layout = layout_of(source, expected=False) or layout_of(source, expected=True)
     if layout is None:
-        if any(line.strip() and not DOCUMENT_MARK.match(line) for line in source.sample):
+        if any(line.strip() and not DOCUMENT_MARKER.match(line) for line in source.sample):
             raise source.error("has no column of tags such as O and B-FOOD beside a column of words")
         return
-    yield from map(tags.passage_of, documents(_sentences(source, layout), leading_mark_counts=True))
+    yield from map(tags.passage_of, documents(_sentences(source, layout), leading_marker_counts=True))
 
 
 def _sentences(source: Source, layout: Layout) -> Iterator[tags.Sentence | None]:
@@ -33,15 +33,15 @@ def _sentences(source: Source, layout: Layout) -> Iterator[tags.Sentence | None]
     sentence_name, started, warned = "", False, False
     for number, line in islice(source.lines(), layout.first_line - 1, None):
         cells = cells_of(compose(line), layout.delimiter)
-        is_mark = DOCUMENT_MARK.match(line)
+        is_marker = DOCUMENT_MARKER.match(line)
         name = cells[layout.sentence] if layout.sentence is not None and len(cells) == layout.width else ""
-        if sentence and (is_mark or not any(cells) or name not in ("", sentence_name)):
+        if sentence and (is_marker or not any(cells) or name not in ("", sentence_name)):
             yield sentence
             sentence = []
         sentence_name = name or sentence_name
-        if is_mark:
+        if is_marker:
             yield None
-        if is_mark or not any(cells) or is_comment(line):
+        if is_marker or not any(cells) or is_comment(line):
             continue
         try:
             word, text = _row(cells, layout)
@@ -106,7 +106,7 @@ def read_iob(source: Source) -> Iterator[Passage]:
     return map(tags.passage_of, documents(sentence(*line) for line in source.lines()))
 
 
-def write(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     for marked, sentences in tagged_documents(records, losses):
         file.write("-DOCSTART-\tO\n\n" * marked)
         for sentence in sentences:

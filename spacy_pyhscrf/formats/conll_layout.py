@@ -11,7 +11,7 @@ from . import tags
 from .sources import Source
 from .tables import MAX_TITLE_ROWS, Row
 
-DOCUMENT_MARK = re.compile(r'\s*"?(-DOCSTART-|###MEDLINE:|# ?newdoc\b)|\S+\s+-DOCSTART-\s*$')
+DOCUMENT_MARKER = re.compile(r'\s*"?(-DOCSTART-|###MEDLINE:|# ?newdoc\b)|\S+\s+-DOCSTART-\s*$')
 QUOTED_QUOTES = re.compile('"("")+"')  # how a spreadsheet saves a word that is a quote
 _WORD_HEADER = re.compile(r"(word|token|form)s?|単語")
 _TAG_HEADER = re.compile(r"(ner_)?(tag|label)s?|ner|bio|iob|タグ|ラベル")
@@ -56,7 +56,7 @@ def layout_of(source: Source, expected: bool) -> Layout | None:
     lines = [
         (number, line[:5000])
         for number, line in enumerate(source.sample[:3000], 1)
-        if line.strip(" \t,;") and not DOCUMENT_MARK.match(line) and not is_comment(line)
+        if line.strip(" \t,;") and not DOCUMENT_MARKER.match(line) and not is_comment(line)
     ]
     for delimiter in ("\t", None, ",", ";"):
         rows = [(number, cells_of(line, delimiter)) for number, line in lines]

@@ -1,7 +1,7 @@
-"""Marks in a Doc: in its entities where those can say it, and in a span group where they cannot.
+"""Annotations in a Doc: in its entities where those can say it, and in a span group where they cannot.
 
-The group holds the marks as they were set. Wherever the Doc's entities no longer show what those marks
-would, somebody has edited them, and the edit wins.
+The group holds the annotations as they were set. Wherever the Doc's entities no longer show what those would,
+somebody has edited them, and the edit wins.
 """
 
 from bisect import bisect_left, bisect_right
@@ -16,9 +16,9 @@ from spacy.tokens import Doc, Span, SpanGroup
 from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..errors import PyhscrfError
 
-MARKS_KEY = "pyhscrf_marks"
+ANNOTATIONS_KEY = MARKS_KEY = "pyhscrf_marks"
 INCORRECT_KEY = "incorrect_spans"  # spaCy's customary name for spans that are known to be wrong
-BLOCKED = "blocked"  # the source of an outside mark that stands for spaCy's blocked tokens
+BLOCKED = "blocked"  # the source of an outside annotation that stands for spaCy's blocked tokens
 _VERSION = 1
 
 State = tuple[int, str]  # a token's `ent_iob` and `ent_type_`
@@ -28,46 +28,51 @@ _OUT: State = (2, "")
 _BLOCKED: State = (_BEGIN, "")
 
 
-def is_outside(mark: SpanAnnotation) -> bool:
-    return mark.labels == (OUTSIDE,) and not mark.negated
+def is_outside(span: SpanAnnotation) -> bool:
+    return span.labels == (OUTSIDE,) and not span.negated
 
 
-def is_entity(mark: SpanAnnotation) -> bool:
-    """Whether the mark is one entity with known ends and one known class."""
-    return mark.exact and not mark.negated and len(mark.labels) == 1 and mark.labels != (OUTSIDE,)
+def is_entity(span: SpanAnnotation) -> bool:
+    """Whether the annotation is one entity with known ends and one known class."""
+    return span.exact and not span.negated and len(span.labels) == 1 and span.labels != (OUTSIDE,)
 
 
-def in_order(marks: Iterable[SpanAnnotation]) -> list[SpanAnnotation]:
+def in_order(annotations: Iterable[SpanAnnotation]) -> list[SpanAnnotation]:
     """Sorted by position, each once."""
-    return sorted(dict.fromkeys(marks), key=lambda mark: (mark.start, mark.end, mark.negated, mark.labels))
-
-
-def annotations_of(doc: Doc) -> list[SpanAnnotation]:
-    """All that the Doc says about its entities, by character offsets. Where it has no mark, it is silent."""
-    tokens, states = _Tokens(doc), _states_of(doc)
-    marks = _as_edited(tokens, _stored(doc), states) if MARKS_KEY in doc.spans else tokens.read(states)
-    rejected = [span for span in doc.spans.get(INCORRECT_KEY, ()) if span.label_ and len(span)]
-    return in_order(
-        marks + [SpanAnnotation(s.start_char, s.end_char, (s.label_,), negated=True) for s in rejected]
+    return sorted(
+        dict.fromkeys(annotations),
+        key=lambda span: (span.start, span.end, span.negated, span.labels),
     )
 
 
-def set_annotations(doc: Doc, marks: Iterable[SpanAnnotation]) -> None:
-    """Replace the Doc's annotation. The marks need not fit its tokens, and may overlap."""
-    tokens = _Tokens(doc)
+def annotations_of(doc: Doc) -> list[SpanAnnotation]:
+    """All that the Doc says about its entities, by character offsets. The rest of it is unknown."""
+    tokens, states = _TokenOffsets(doc), _states_of(doc)
+    annotations = (
+        _as_edited(tokens, _stored(doc), states) if ANNOTATIONS_KEY in doc.spans else tokens.read(states)
+    )
+    rejected = [span for span in doc.spans.get(INCORRECT_KEY, ()) if span.label_ and len(span)]
+    return in_order(
+        annotations + [SpanAnnotation(s.start_char, s.end_char, (s.label_,), negated=True) for s in rejected]
+    )
+
+
+def set_annotations(doc: Doc, annotations: Iterable[SpanAnnotation]) -> None:
+    """Replace the Doc's annotations. They need not fit its tokens, and may overlap."""
+    tokens = _TokenOffsets(doc)
     kept, rejected = [], []
-    for mark in in_order(marks):
-        if not 0 <= mark.start < mark.end <= tokens.length or not mark.labels:
-            raise PyhscrfError(f"{mark} does not fit a text of {tokens.length} characters.")
-        plain_reject = mark.negated and mark == SpanAnnotation(
-            mark.start, mark.end, mark.labels[:1], negated=True
+    for span in in_order(annotations):
+        if not 0 <= span.start < span.end <= tokens.length or not span.labels:
+            raise PyhscrfError(f"{span} does not fit a text of {tokens.length} characters.")
+        plain_reject = span.negated and span == SpanAnnotation(
+            span.start, span.end, span.labels[:1], negated=True
         )
-        if plain_reject and (span := tokens.exactly(mark)):
-            rejected.append(Span(doc, span.start, span.stop, mark.labels[0]))
+        if plain_reject and (covered := tokens.exactly(span)):
+            rejected.append(Span(doc, covered.start, covered.stop, span.labels[0]))
         else:
-            kept.append(mark)
+            kept.append(span)
     states = tokens.show(kept)
-    clear_marks(doc)
+    clear_annotations(doc)
     if kept:
         ids = {label: doc.vocab.strings.add(label) for _, label in set(states)}
         table: Any = np.array([(iob, ids[label]) for iob, label in states], np.uint64)
@@ -76,19 +81,21 @@ def set_annotations(doc: Doc, marks: Iterable[SpanAnnotation]) -> None:
         doc.spans[INCORRECT_KEY] = rejected
     if _MISSING in states or tokens.read(states) != kept:
         rows = [
-            [int(m.start), int(m.end), list(m.labels), m.source, m.hard, m.exact, m.negated] for m in kept
+            [int(a.start), int(a.end), list(a.labels), a.source, a.hard, a.exact, a.negated] for a in kept
         ]
-        doc.spans[MARKS_KEY] = SpanGroup(doc, name=MARKS_KEY, attrs={"version": _VERSION, "marks": rows})
+        doc.spans[ANNOTATIONS_KEY] = SpanGroup(
+            doc, name=ANNOTATIONS_KEY, attrs={"version": _VERSION, "marks": rows}
+        )
 
 
-def clear_marks(doc: Doc) -> None:
+def clear_annotations(doc: Doc) -> None:
     doc.set_ents([], default="missing")
-    for key in (MARKS_KEY, INCORRECT_KEY):
+    for key in (ANNOTATIONS_KEY, INCORRECT_KEY):
         doc.spans.pop(key, None)
 
 
-class _Tokens:
-    """Where a Doc's tokens lie, and the translation between marks and token states."""
+class _TokenOffsets:
+    """Where a Doc's tokens lie, and the translation between annotations and token states."""
 
     def __init__(self, doc: Doc) -> None:
         table = doc.to_array([IDX, LENGTH, IS_SPACE]).reshape(-1, 3)
@@ -97,40 +104,47 @@ class _Tokens:
         self.spaces: set[int] = set(np.flatnonzero(table[:, 2]).tolist())
         self.length = self.ends[-1] + len(doc[-1].whitespace_) if len(doc) else 0
 
-    def touching(self, mark: SpanAnnotation) -> range:
-        return range(bisect_right(self.ends, mark.start), bisect_left(self.starts, mark.end))
+    def touching(self, span: SpanAnnotation) -> range:
+        return range(bisect_right(self.ends, span.start), bisect_left(self.starts, span.end))
 
-    def within(self, mark: SpanAnnotation) -> range:
-        return range(bisect_left(self.starts, mark.start), bisect_right(self.ends, mark.end))
+    def within(self, span: SpanAnnotation) -> range:
+        return range(bisect_left(self.starts, span.start), bisect_right(self.ends, span.end))
 
-    def exactly(self, mark: SpanAnnotation) -> range | None:
-        span = self.within(mark)
+    def exactly(self, span: SpanAnnotation) -> range | None:
+        covered = self.within(span)
         return (
-            span if span and (self.starts[span[0]], self.ends[span[-1]]) == (mark.start, mark.end) else None
+            covered
+            if covered and (self.starts[covered[0]], self.ends[covered[-1]]) == (span.start, span.end)
+            else None
         )
 
-    def show(self, marks: Sequence[SpanAnnotation]) -> list[State]:
-        """As much of the marks as token states can say. Hard marks come first, then longer ones."""
+    def show(self, annotations: Sequence[SpanAnnotation]) -> list[State]:
+        """As much of the annotations as token states can say. Hard ones come first, then longer ones."""
         states = [_MISSING] * len(self.starts)
-        for mark in marks:
-            if mark.hard and is_outside(mark):
-                span = self.within(mark)
-                states[span.start : span.stop] = [_BLOCKED if mark.source == BLOCKED else _OUT] * len(span)
-        for mark in marks:
-            if mark.hard and not mark.negated and OUTSIDE not in mark.labels:
-                span = self.touching(mark)
-                states[span.start : span.stop] = [_MISSING] * len(span)
-        for mark in sorted(filter(is_entity, marks), key=lambda mark: (not mark.hard, mark.start - mark.end)):
-            if (words := self.exactly(mark)) and all(states[i] == _MISSING for i in words):
-                states[words.start : words.stop] = [(_INSIDE, mark.labels[0])] * len(words)
-                states[words.start] = (_BEGIN, mark.labels[0])
-        for i in self.spaces if marks else ():
+        for span in annotations:
+            if span.hard and is_outside(span):
+                covered = self.within(span)
+                states[covered.start : covered.stop] = [_BLOCKED if span.source == BLOCKED else _OUT] * len(
+                    covered
+                )
+        for span in annotations:
+            if span.hard and not span.negated and OUTSIDE not in span.labels:
+                covered = self.touching(span)
+                states[covered.start : covered.stop] = [_MISSING] * len(covered)
+        for span in sorted(
+            filter(is_entity, annotations),
+            key=lambda span: (not span.hard, span.start - span.end),
+        ):
+            if (words := self.exactly(span)) and all(states[i] == _MISSING for i in words):
+                states[words.start : words.stop] = [(_INSIDE, span.labels[0])] * len(words)
+                states[words.start] = (_BEGIN, span.labels[0])
+        for i in self.spaces if annotations else ():
             if states[i] == _MISSING:
                 states[i] = _OUT
         return states
 
     def read(self, states: Sequence[State]) -> list[SpanAnnotation]:
-        """The marks that token states stand for."""
+        """The annotations that token states stand for."""
         runs: list[tuple[State, int, int]] = []
         end = 0
         for (iob, label), group in groupby(states):
@@ -141,9 +155,9 @@ class _Tokens:
                 runs[-1] = (runs[-1][0], runs[-1][1], end)
             elif iob:
                 runs.append(((iob, label if iob != _OUT[0] else ""), start, end))
-        return [mark for run in runs if (mark := self._mark(*run))]
+        return [span for run in runs if (span := self._annotation(*run))]
 
-    def _mark(self, state: State, first: int, stop: int) -> SpanAnnotation | None:
+    def _annotation(self, state: State, first: int, stop: int) -> SpanAnnotation | None:
         while first < stop and first in self.spaces:
             first += 1
         while first < stop and stop - 1 in self.spaces:
@@ -168,32 +182,41 @@ def _states_of(doc: Doc) -> list[State]:
 
 
 def _stored(doc: Doc) -> list[SpanAnnotation]:
-    attrs = doc.spans[MARKS_KEY].attrs
+    attrs = doc.spans[ANNOTATIONS_KEY].attrs
     if not attrs:  # `Doc.from_docs` and `Doc.from_json` keep the group and drop what it held.
         return []
     if attrs.get("version") != _VERSION:
-        raise PyhscrfError(f"The Doc's {MARKS_KEY!r} are from a newer release: upgrade spacy-pyhscrf.")
+        raise PyhscrfError(f"The Doc's {ANNOTATIONS_KEY!r} are from a newer release: upgrade spacy-pyhscrf.")
     try:
-        marks = [
+        annotations = [
             SpanAnnotation(start, end, tuple(labels), *rest) for start, end, labels, *rest in attrs["marks"]
         ]
     except (KeyError, TypeError, ValueError):
-        marks = None
-    length = len(doc.text) if marks else 0
-    if marks is None or not all(_is_sound(mark, length) for mark in marks):
-        raise PyhscrfError(f"The Doc's {MARKS_KEY!r} are damaged.")
-    return marks
+        annotations = None
+    length = len(doc.text) if annotations else 0
+    if annotations is None or not all(_is_sound(span, length) for span in annotations):
+        raise PyhscrfError(f"The Doc's {ANNOTATIONS_KEY!r} are damaged.")
+    return annotations
 
 
-def _is_sound(mark: SpanAnnotation, length: int) -> bool:
-    values = mark.start, mark.end, mark.source, mark.hard, mark.exact, mark.negated
+def _is_sound(span: SpanAnnotation, length: int) -> bool:
+    values = (
+        span.start,
+        span.end,
+        span.source,
+        span.hard,
+        span.exact,
+        span.negated,
+    )
     if list(map(type, values)) != [int, int, str, bool, bool, bool]:
         return False
-    named = all(isinstance(label, str) and label for label in mark.labels)
-    return 0 <= mark.start < mark.end <= length and bool(mark.labels) and named
+    named = all(isinstance(label, str) and label for label in span.labels)
+    return 0 <= span.start < span.end <= length and bool(span.labels) and named
 
 
-def _as_edited(tokens: _Tokens, stored: list[SpanAnnotation], states: list[State]) -> list[SpanAnnotation]:
+def _as_edited(
+    tokens: _TokenOffsets, stored: list[SpanAnnotation], states: list[State]
+) -> list[SpanAnnotation]:
     shown = tokens.show(stored)
     if shown == states:
         return stored
@@ -201,13 +224,13 @@ def _as_edited(tokens: _Tokens, stored: list[SpanAnnotation], states: list[State
     if _MISSING not in states:
         # Assigning to `doc.ents` turns every unknown token into O, which is not what its author said.
         edited = {i for i in edited if (shown[i], states[i]) != (_MISSING, _OUT)}
-    for mark in set(tokens.read(shown)) ^ set(tokens.read(states)):
-        if not is_outside(mark):
-            edited.update(tokens.touching(mark))
+    for span in set(tokens.read(shown)) ^ set(tokens.read(states)):
+        if not is_outside(span):
+            edited.update(tokens.touching(span))
     kept, reread = [], set(edited)
-    for mark in stored:
-        if edited.isdisjoint(tokens.touching(mark)):
-            kept.append(mark)
-        elif mark.hard and is_outside(mark):
-            reread.update(i for i in tokens.within(mark) if not states[i][1])
+    for span in stored:
+        if edited.isdisjoint(tokens.touching(span)):
+            kept.append(span)
+        elif span.hard and is_outside(span):
+            reread.update(i for i in tokens.within(span) if not states[i][1])
     return kept + tokens.read([state if i in reread else _MISSING for i, state in enumerate(states)])

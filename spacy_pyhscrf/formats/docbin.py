@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 
 from . import limits
 from .decoding import without_surrogates
-from .doc_annotations import MARKS_KEY, annotations_of, clear_marks, is_entity
+from .doc_annotations import ANNOTATIONS_KEY, annotations_of, clear_annotations, is_entity
 from .records import SCORES_KEY, Passage, Record, without_implied
 from .sources import Source
 
@@ -43,11 +43,16 @@ def _passage(doc: Doc, annotated: bool) -> Passage:
     fields = doc.user_data.pop("fields") if isinstance(doc.user_data.get("fields"), dict) else {}
     _check_references(doc)
     if not annotated:
-        clear_marks(doc)
+        clear_annotations(doc)
         doc.spans.pop(SCORES_KEY, None)
         return Passage(doc, fields=fields)
-    marks, complete = without_implied(doc.text, annotations_of(doc))
-    return Passage(doc, marks if marks or complete or MARKS_KEY in doc.spans else None, complete, fields)
+    annotations, complete = without_implied(doc.text, annotations_of(doc))
+    return Passage(
+        doc,
+        annotations if annotations or complete or ANNOTATIONS_KEY in doc.spans else None,
+        complete,
+        fields,
+    )
 
 
 def _check_references(doc: Doc) -> None:
@@ -81,7 +86,7 @@ def write(records: Iterable[Record], file: BinaryIO, losses: Counter[str]) -> No
     docs = DocBin(store_user_data=True)
     for record in records:
         doc, own = record.doc, record.doc.user_data
-        if MARKS_KEY in doc.spans:
+        if ANNOTATIONS_KEY in doc.spans:
             hidden = sum(map(is_entity, annotations_of(doc))) - len(doc.ents)
             losses["entities kept by offsets but not in doc.ents, as they cut a token or overlap"] += hidden
         doc.user_data = own | {"fields": _packable(record.fields)} if record.fields else own

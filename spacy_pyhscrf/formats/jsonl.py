@@ -10,8 +10,8 @@ from typing import Any, TextIO
 from ..corpus.annotations import SpanAnnotation
 from . import label_studio, tables
 from .decoding import compose, without_surrogates
-from .offsets import Claim, is_counted_alike, place
-from .records import Annotated, Passage, without_implied
+from .offsets import StatedSpan, is_counted_alike, place
+from .records import OutputRecord, Passage, without_implied
 from .sources import Source
 from .structured import json_values
 
@@ -56,7 +56,7 @@ def _passage(item: Any, column: str | None, annotated: bool) -> Passage:
         item = item[1] | {"text": item[0]}
     if not isinstance(item, dict):
         raise ValueError('is not an object such as {"text": "..."}')
-    claims: list[Claim] | None = None
+    claims: list[StatedSpan] | None = None
     if label_studio.is_task(item, column):
         fields = {key: item[key] for key in ("id",) if key in item} | item["data"]
         text = _take_text(fields, column or label_studio.text_key(item))
@@ -68,7 +68,7 @@ def _passage(item: Any, column: str | None, annotated: bool) -> Passage:
     if claims is None:
         fields.pop("spans", None)  # New spans will take their place.
         return Passage(text, fields=fields)
-    scores = {claim.mark: claim.score for claim in claims if claim.score is not None}
+    scores = {claim.annotation: claim.score for claim in claims if claim.score is not None}
     return Passage(text, place(text, claims), complete, fields, scores)
 
 
@@ -97,7 +97,7 @@ def _span_key(fields: dict[str, Any]) -> str | None:
     return next(iter(spans or [key for key in lists if not fields[key]]), None)
 
 
-def _take_claims(fields: dict[str, Any]) -> tuple[list[Claim] | None, bool]:
+def _take_claims(fields: dict[str, Any]) -> tuple[list[StatedSpan] | None, bool]:
     """The object's spans, and whether they are all that its text holds."""
     key = _span_key(fields)
     answer = fields.pop("answer") if fields.get("answer") in ("accept", "reject", "ignore") else None
@@ -106,13 +106,13 @@ def _take_claims(fields: dict[str, Any]) -> tuple[list[Claim] | None, bool]:
     claims = [_claim(span) for span in fields.pop(key)] if key else []
     view, unmarked, _ = (fields.pop(name, None) for name in ("_view_id", "unmarked", "tokens"))
     if answer == "reject" and len(claims) == 1 and view in (None, *_BINARY_VIEWS):
-        return [claims[0]._replace(mark=replace(claims[0].mark, negated=True))], False
+        return [claims[0]._replace(annotation=replace(claims[0].annotation, negated=True))], False
     if answer in ("reject", "ignore"):  # Something is wrong with these spans, but nobody said what.
-        return [claim for claim in claims if claim.mark.negated], False
+        return [claim for claim in claims if claim.annotation.negated], False
     return claims, unmarked != "unknown" and view not in _BINARY_VIEWS
 
 
-def _claim(span: Any) -> Claim:
+def _claim(span: Any) -> StatedSpan:
     if isinstance(span, list) and len(span) >= 3:
         span = dict(zip(("start", "end", "label"), span, strict=False))
     if isinstance(span, dict) and isinstance(span.get("span"), list):
@@ -128,10 +128,12 @@ def _claim(span: Any) -> Claim:
     soft, exact = span.get("soft") is True, span.get("exact") is not False
     # Prodigy's `source` names the model that proposed a span. Once accepted, it is a person's.
     source = without_surrogates(str(span.get("source", "seed"))) if soft else "annotation"
-    mark = SpanAnnotation(start, end, labels, source, not soft, exact, span.get("answer") == "reject")
+    annotation = SpanAnnotation(start, end, labels, source, not soft, exact, span.get("answer") == "reject")
     surface, score = span.get("text"), span.get("score")
-    return Claim(
-        mark, surface if isinstance(surface, str) else None, score=score if _is_probability(score) else None
+    return StatedSpan(
+        annotation,
+        surface if isinstance(surface, str) else None,
+        score=score if _is_probability(score) else None,
     )
 
 
@@ -146,26 +148,26 @@ def dump(item: dict[str, Any]) -> str:
 _LINE_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}  # `str.splitlines` cuts at these.
 
 
-def write(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     for record in records:
-        marks, complete = without_implied(record.text, record.marks)
+        annotations, complete = without_implied(record.text, record.annotations)
         quoted = not is_counted_alike(record.text)
-        spans = [_span(mark, record, quoted) for mark in marks]
+        spans = [_span(annotation, record, quoted) for annotation in annotations]
         item = record.fields_except("text", "spans", "unmarked") | {"text": record.text, "spans": spans}
         file.write(dump(item if complete else item | {"unmarked": "unknown"}) + "\n")
 
 
-def _span(mark: SpanAnnotation, record: Annotated, quoted: bool) -> dict[str, Any]:
-    label = mark.labels[0] if len(mark.labels) == 1 else list(mark.labels)
-    span: dict[str, Any] = {"start": mark.start, "end": mark.end, "label": label}
-    if mark in record.scores:
-        span["score"] = round(record.scores[mark], 4)
+def _span(annotation: SpanAnnotation, record: OutputRecord, quoted: bool) -> dict[str, Any]:
+    label = annotation.labels[0] if len(annotation.labels) == 1 else list(annotation.labels)
+    span: dict[str, Any] = {"start": annotation.start, "end": annotation.end, "label": label}
+    if annotation in record.scores:
+        span["score"] = round(record.scores[annotation], 4)
     if quoted:
-        span["text"] = record.text[mark.start : mark.end]
-    if not mark.hard:
-        span |= {"soft": True, "source": mark.source}
-    if not mark.exact:
+        span["text"] = record.text[annotation.start : annotation.end]
+    if not annotation.hard:
+        span |= {"soft": True, "source": annotation.source}
+    if not annotation.exact:
         span["exact"] = False
-    if mark.negated:
+    if annotation.negated:
         span["answer"] = "reject"
     return span

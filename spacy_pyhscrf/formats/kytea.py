@@ -11,7 +11,7 @@ from typing import TextIO
 
 from . import tags
 from .decoding import compose
-from .records import UNSPACED, Annotated, Passage, Words, documents
+from .records import UNSPACED, OutputRecord, Passage, Words, documents
 from .sources import Source
 from .tagged_words import tagged_documents
 
@@ -67,10 +67,10 @@ def _partial_units(line: str) -> list[Unit]:
 def _undecided_words(pairs: list[tuple[str, str]]) -> Iterator[str]:
     """Cut where the file leaves a boundary open, but not inside a run of katakana, letters or digits."""
     word = ""
-    for i, (character, mark) in enumerate(pairs):
+    for i, (character, boundary) in enumerate(pairs):
         word += character[-1]
         following = pairs[i + 1][0][-1] if i + 1 < len(pairs) else ""
-        if not following or (mark != "-" and not _ONE_SCRIPT.fullmatch(character[-1] + following)):
+        if not following or (boundary != "-" and not _ONE_SCRIPT.fullmatch(character[-1] + following)):
             yield word
             word = ""
 
@@ -172,7 +172,7 @@ def _escaped(text: str, special: str) -> str:
 
 
 def _write(
-    records: Iterable[Annotated], file: TextIO, losses: Counter[str], class_first: bool, partial: bool
+    records: Iterable[OutputRecord], file: TextIO, losses: Counter[str], class_first: bool, partial: bool
 ) -> None:
     for i, (marked, sentences) in enumerate(tagged_documents(records, losses, class_first)):
         file.write("\n" * (marked and i > 0))
@@ -184,13 +184,13 @@ def _write(
             file.write(("|" if partial else " ").join(items) + "\n")
 
 
-def write_full(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write_full(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     _write(records, file, losses, class_first=True, partial=False)
 
 
-def write_full_bio(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write_full_bio(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     _write(records, file, losses, class_first=False, partial=False)
 
 
-def write_partial(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write_partial(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     _write(records, file, losses, class_first=True, partial=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..corpus.annotations import SpanAnnotation
 from .decoding import compose, without_surrogates
-from .offsets import Claim
+from .offsets import StatedSpan
 from .tables import TEXT_NAMES
 
 
@@ -18,7 +18,7 @@ def text_key(task: dict[str, Any]) -> str | None:
     return strings[0] if len(strings) == 1 and not set(strings) & set(TEXT_NAMES) else None
 
 
-def claims_of(task: dict[str, Any]) -> tuple[list[Claim] | None, bool]:
+def claims_of(task: dict[str, Any]) -> tuple[list[StatedSpan] | None, bool]:
     """The spans of the ground truth or else the last annotation. A model's predictions are only soft."""
     done = [
         a for a in _objects(task, "annotations") + _objects(task, "completions") if not a.get("was_cancelled")
@@ -46,7 +46,7 @@ def _objects(parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
     return value
 
 
-def _claims(annotation: dict[str, Any], hard: bool) -> list[Claim]:
+def _claims(annotation: dict[str, Any], hard: bool) -> list[StatedSpan]:
     claims = []
     for region in _objects(annotation, "result"):
         value = region.get("value")
@@ -57,6 +57,6 @@ def _claims(annotation: dict[str, Any], hard: bool) -> list[Claim]:
         if not all(labels):
             raise ValueError("a span has an empty label")
         start, end = offset(value.get("start")), offset(value.get("end"))
-        mark = SpanAnnotation(start, end, labels, "annotation" if hard else "prediction", hard)
-        claims.append(Claim(mark, value["text"] if isinstance(value.get("text"), str) else None))
+        annotation = SpanAnnotation(start, end, labels, "annotation" if hard else "prediction", hard)
+        claims.append(StatedSpan(annotation, value["text"] if isinstance(value.get("text"), str) else None))
     return claims

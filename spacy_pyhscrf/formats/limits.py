@@ -2,7 +2,7 @@
 
 MAX_LINE = 20_000_000  # characters in a line, a table's cell or a document
 MAX_WHOLE = 1 << 30  # bytes or characters of a file that must be held whole: DocBin, JSON array, YAML
-MAX_DOCUMENT_SENTENCES = 1000  # A longer stretch between document marks is not one document.
+MAX_DOCUMENT_SENTENCES = 1000  # A longer stretch between document markers is not one document.
 
 _FREE_UNPACKED = 256 << 20
 _MAX_RATIO = 100  # Text packs 3 to 20 times.

@@ -20,10 +20,10 @@ _COUNTS: tuple[Callable[[str], int], ...] = (
 )
 
 
-class Claim(NamedTuple):
-    """A mark, and the text that its file says it covers."""
+class StatedSpan(NamedTuple):
+    """An annotation, and the text that its file says it covers."""
 
-    mark: SpanAnnotation
+    annotation: SpanAnnotation
     surface: str | None = None
     line: int | None = None
     score: float | None = None
@@ -40,25 +40,25 @@ def is_counted_alike(text: str) -> bool:
     return not _AMBIGUOUS.search(text)
 
 
-def place(text: str, claims: Sequence[Claim]) -> list[SpanAnnotation]:
-    """The marks in Python's offsets, without whitespace at their ends. Raises `Misplaced`."""
+def place(text: str, claims: Sequence[StatedSpan]) -> list[SpanAnnotation]:
+    """The annotations in Python's offsets, without whitespace at their ends. Raises `Misplaced`."""
     if claims and not is_counted_alike(text) and not all(_is_natural(text, claim) for claim in claims):
         recounted = (_recount(text, claims, size) for size in _COUNTS)
         claims = next((c for c in recounted if all(_is_natural(text, claim) for claim in c)), claims)
-    marks = []
-    for mark, surface, line, _ in claims:
-        span = f"the span from {mark.start} to {mark.end}"
-        if not 0 <= mark.start <= mark.end <= len(text):
+    annotations = []
+    for annotation, surface, line, _ in claims:
+        span = f"the span from {annotation.start} to {annotation.end}"
+        if not 0 <= annotation.start <= annotation.end <= len(text):
             raise Misplaced(f"{span} does not lie in its text of {len(text)} characters", line)
-        covered = text[mark.start : mark.end]
+        covered = text[annotation.start : annotation.end]
         if surface is not None and _key(surface) != _key(covered):
             raise Misplaced(
                 f"{span} should be {surface[:60]!r}, but the text there is {covered[:60]!r}", line
             )
         if bare := covered.strip():
-            start = mark.start + len(covered) - len(covered.lstrip())
-            marks.append(replace(mark, start=start, end=start + len(bare)))
-    return marks
+            start = annotation.start + len(covered) - len(covered.lstrip())
+            annotations.append(replace(annotation, start=start, end=start + len(bare)))
+    return annotations
 
 
 def _key(text: str) -> str:
@@ -66,19 +66,23 @@ def _key(text: str) -> str:
     return re.sub(r"\\n|[\W_]+", "", compose(without_surrogates(text))).lower()
 
 
-def _recount(text: str, claims: Sequence[Claim], size: Callable[[str], int]) -> list[Claim]:
+def _recount(text: str, claims: Sequence[StatedSpan], size: Callable[[str], int]) -> list[StatedSpan]:
     index = {count: i for i, count in enumerate(accumulate(map(size, text), initial=0))}
     return [
         claim._replace(
-            mark=replace(claim.mark, start=index.get(claim.mark.start, -1), end=index.get(claim.mark.end, -1))
+            annotation=replace(
+                claim.annotation,
+                start=index.get(claim.annotation.start, -1),
+                end=index.get(claim.annotation.end, -1),
+            )
         )
         for claim in claims
     ]
 
 
-def _is_natural(text: str, claim: Claim) -> bool:
+def _is_natural(text: str, claim: StatedSpan) -> bool:
     """Whether the span covers what it claims to or, if it claims nothing, whole words."""
-    start, end = claim.mark.start, claim.mark.end
+    start, end = claim.annotation.start, claim.annotation.end
     if not 0 <= start < end <= len(text):
         return False
     if claim.surface is not None:

@@ -9,7 +9,7 @@ from typing import TextIO
 from .decoding import compose
 from .doc_annotations import is_outside
 from .limits import MAX_DOCUMENT_SENTENCES
-from .records import UNSPACED, Annotated, Passage, Words, documents
+from .records import UNSPACED, OutputRecord, Passage, Words, documents
 from .sources import Source
 from .tagged_words import tagged_documents
 
@@ -99,12 +99,12 @@ def words_of(text: str) -> Words:
     return Words.of([words for line in text.splitlines() if (words := line.split())])
 
 
-def write_tokenized(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
-    def unmarked(record: Annotated) -> Annotated:
-        losses["marks left out because the format has no tags"] += sum(
-            not is_outside(m) for m in record.marks
+def write_tokenized(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
+    def unmarked(record: OutputRecord) -> OutputRecord:
+        losses["spans left out because the format has no tags"] += sum(
+            not is_outside(a) for a in record.annotations
         )
-        return Annotated(record.doc, record.text, record.fields, [], {})
+        return OutputRecord(record.doc, record.text, record.fields, [], {})
 
     for i, (marked, sentences) in enumerate(tagged_documents(map(unmarked, records), losses)):
         file.write("\n" * (marked and i > 0))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..corpus.annotations import SpanAnnotation
 from .decoding import compose
-from .offsets import Claim, Misplaced, place
+from .offsets import Misplaced, StatedSpan, place
 from .records import Passage
 from .sources import Source
 
@@ -19,7 +19,7 @@ def looks_like(source: Source) -> bool:
 def read(source: Source) -> Iterator[Passage]:
     name = ""
     parts: list[str] = []
-    claims: list[Claim] = []
+    claims: list[StatedSpan] = []
     for number, line in source.lines():
         cells = [cell.strip() for cell in line.split("\t")]
         if passage := _PASSAGE.match(line):
@@ -38,20 +38,22 @@ def read(source: Source) -> Iterator[Passage]:
             if len(cells) < 5 or not cells[4] or not re.fullmatch(r"\d{1,12} \d{1,12}", " ".join(cells[1:3])):
                 raise source.error("needs an id, a start, an end, a text and a class, between tabs", number)
             claims.append(
-                Claim(SpanAnnotation(int(cells[1]), int(cells[2]), (compose(cells[4]),)), cells[3], number)
+                StatedSpan(
+                    SpanAnnotation(int(cells[1]), int(cells[2]), (compose(cells[4]),)), cells[3], number
+                )
             )
     if parts:
         yield _passage(source, name, parts, claims)
 
 
-def _passage(source: Source, name: str, parts: list[str], claims: list[Claim]) -> Passage:
+def _passage(source: Source, name: str, parts: list[str], claims: list[StatedSpan]) -> Passage:
     try:
         try:
             text = " ".join(part.rstrip() for part in parts)
-            marks = place(text, claims)
+            annotations = place(text, claims)
         except Misplaced:  # The offsets may count spaces at the end of the title.
             text = " ".join(parts).rstrip()
-            marks = place(text, claims)
+            annotations = place(text, claims)
     except Misplaced as error:
         raise source.error(str(error), error.line) from None
-    return Passage(text, marks, complete=True, fields={"id": name})
+    return Passage(text, annotations, complete=True, fields={"id": name})

@@ -88,10 +88,10 @@ def read_annotations(
     column: str | None = None,
     encoding: str | None = None,
 ) -> Iterator[Record]:
-    """The documents with their annotation, for `marks_of`. With `partial`, unmarked words are unknown."""
+    """The documents with their annotations. With `partial`, unmarked words are unknown."""
     found = False
     for passage in _passages(source, nlp, False, format, column, encoding, annotated=True, required=True):
-        found |= passage.marks is not None
+        found |= passage.annotations is not None
         yield _annotated(passage, nlp, partial)
     if not found:
         raise FileError(source, 'holds no annotations, such as "spans" in JSONL or tags beside words')
@@ -113,10 +113,13 @@ def read_records(
 
 
 def _annotated(passage: Passage, nlp: Language, partial: bool) -> Record:
-    doc, marks = passage.doc(nlp), passage.marks or []
+    doc, annotations = passage.doc(nlp), passage.annotations or []
     if isinstance(passage.content, Doc) and not (passage.complete and partial):
         return Record(doc, passage.fields)  # It holds its own annotation.
-    set_annotations(doc, marks + gaps(passage.text(), marks) if passage.complete and not partial else marks)
+    set_annotations(
+        doc,
+        annotations + gaps(passage.text(), annotations) if passage.complete and not partial else annotations,
+    )
     if passage.scores:
         scores = [
             passage.scores.get(SpanAnnotation(ent.start_char, ent.end_char, (ent.label_,)))
@@ -149,7 +152,11 @@ def _passages(
             if pretokenized and name in _RAW:
                 name = "tokenized"
             for passage in _read(source, name, nlp, column, annotated):
-                if pretokenized and isinstance(passage.content, str) and not (annotated and passage.marks):
+                if (
+                    pretokenized
+                    and isinstance(passage.content, str)
+                    and not (annotated and passage.annotations)
+                ):
                     passage.content = plain.words_of(without_surrogates(passage.content))
                 if in_folder and name != "brat":
                     passage.fields.setdefault("file", path.relative_to(location).as_posix())

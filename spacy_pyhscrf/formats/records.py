@@ -13,7 +13,7 @@ from spacy.tokens import Doc
 
 from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..tokenizers import tokenize
-from .doc_annotations import MARKS_KEY, annotations_of, in_order, is_entity
+from .doc_annotations import ANNOTATIONS_KEY, annotations_of, in_order, is_entity
 from .limits import MAX_DOCUMENT_SENTENCES
 
 SCORES_KEY = "pyhscrf"  # the span group in which the component leaves its entities and their scores
@@ -59,7 +59,7 @@ class Passage:
     """A document as read, before it is a Doc."""
 
     content: str | Words | Doc
-    marks: list[SpanAnnotation] | None = None  # None if the file has no annotation to give
+    annotations: list[SpanAnnotation] | None = None  # None if the file has no annotation to give
     complete: bool = False  # The file implies that the unmarked words are outside every entity.
     fields: dict[str, Any] = field(default_factory=dict)
     scores: dict[SpanAnnotation, float] = field(default_factory=dict)  # a tagger's, for its entities
@@ -104,15 +104,15 @@ def spaces_after(words: Sequence[str]) -> list[bool]:
 
 
 def documents(
-    items: Iterable[_Sentence | None], leading_mark_counts: bool = False
+    items: Iterable[_Sentence | None], leading_marker_counts: bool = False
 ) -> Iterator[list[_Sentence]]:
-    """Group sentences at the document marks (None). With no marks near it, a sentence stands alone."""
+    """Group sentences at the document markers (None). With no marker near it, a sentence stands alone."""
     held: list[_Sentence] = []
     marked = ended = loose = False
     for item in items:
         if item is None:
             ended = bool(held) or loose
-            marked |= leading_mark_counts
+            marked |= leading_marker_counts
             continue
         if ended:
             if held:
@@ -128,10 +128,13 @@ def documents(
         yield from ([sentence] for sentence in held)
 
 
-def gaps(text: str, marks: Iterable[SpanAnnotation]) -> list[SpanAnnotation]:
-    """Outside marks for all the text that the marks leave, less the whitespace at its ends."""
+def gaps(text: str, annotations: Iterable[SpanAnnotation]) -> list[SpanAnnotation]:
+    """Outside annotations for all the text that the annotations leave, less the whitespace at its ends."""
     found, start = [], 0
-    for left, right in [*sorted((m.start, m.end) for m in marks if not m.negated), (len(text), len(text))]:
+    for left, right in [
+        *sorted((a.start, a.end) for a in annotations if not a.negated),
+        (len(text), len(text)),
+    ]:
         if bare := text[start:left].strip():
             first = text.index(bare[0], start)
             found.append(SpanAnnotation(first, first + len(bare), (OUTSIDE,)))
@@ -139,34 +142,34 @@ def gaps(text: str, marks: Iterable[SpanAnnotation]) -> list[SpanAnnotation]:
     return found
 
 
-def without_implied(text: str, marks: Sequence[SpanAnnotation]) -> tuple[list[SpanAnnotation], bool]:
-    """The marks without their outside runs and True, if those cover all else; or all of them and False."""
-    stated = [m for m in marks if (m.labels, m.hard, m.negated) != ((OUTSIDE,), True, False)]
-    return (list(marks), False) if gaps(text, marks) else (stated, True)
+def without_implied(text: str, annotations: Sequence[SpanAnnotation]) -> tuple[list[SpanAnnotation], bool]:
+    """All but the outside runs and True, if those cover the rest of the text; or else all and False."""
+    stated = [a for a in annotations if (a.labels, a.hard, a.negated) != ((OUTSIDE,), True, False)]
+    return (list(annotations), False) if gaps(text, annotations) else (stated, True)
 
 
 @dataclass
-class Annotated:
+class OutputRecord:
     """A record as the writers see it."""
 
     doc: Doc
     text: str
     fields: dict[str, Any]
-    marks: list[SpanAnnotation]  # with the outside runs
+    annotations: list[SpanAnnotation]  # with the outside runs
     scores: dict[SpanAnnotation, float]
 
     @classmethod
-    def of(cls, record: Record, spans_key: str) -> "Annotated":
+    def of(cls, record: Record, spans_key: str) -> "OutputRecord":
         doc, text = record.doc, record.doc.text
-        marks, scores = annotations_of(doc), {}
+        annotations, scores = annotations_of(doc), {}
         if spans_key in doc.spans:
             group = doc.spans[spans_key]
             found = [SpanAnnotation(span.start_char, span.end_char, (span.label_,)) for span in group]
             scores = dict(zip(found, map(float, group.attrs.get("scores", ())), strict=False))
-            if MARKS_KEY not in doc.spans:  # A tagger has spoken about every word.
-                marks = in_order([*filter(is_entity, marks), *found])
-                marks = in_order(marks + gaps(text, marks))
-        return cls(doc, text, record.fields, marks, scores)
+            if ANNOTATIONS_KEY not in doc.spans:  # A tagger has spoken about every word.
+                annotations = in_order([*filter(is_entity, annotations), *found])
+                annotations = in_order(annotations + gaps(text, annotations))
+        return cls(doc, text, record.fields, annotations, scores)
 
     def fields_except(self, *names: str) -> dict[str, Any]:
         return {name: value for name, value in self.fields.items() if name not in names}

@@ -12,7 +12,7 @@ from .._util.atomic import text_output
 from .decoding import compose
 from .doc_annotations import is_entity, is_outside
 from .limits import MAX_LINE
-from .records import Annotated, Passage
+from .records import OutputRecord, Passage
 from .sources import Location, Source
 
 Row = tuple[int, list[str]]  # a line number and its cells
@@ -47,7 +47,7 @@ def _write_rows(file: TextIO, rows: Iterable[Sequence[Any]]) -> None:
     csv.writer(file).writerows([guard_cell(c) if isinstance(c, str) else c for c in row] for row in rows)
 
 
-def write_entities(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write_entities(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     """A row for each entity, after the fields that the first records have."""
     records = iter(records)
     opening = list(islice(records, 100))
@@ -59,13 +59,21 @@ def write_entities(records: Iterable[Annotated], file: TextIO, losses: Counter[s
             values = [record.fields.get(name) for name in names]
             cells = [json.dumps(v, ensure_ascii=False) if isinstance(v, list | dict) else v for v in values]
             losses["fields left out because the first records lack them"] += len(record.fields.keys() - names)
-            for mark in record.marks:
-                if is_entity(mark):
-                    score = round(record.scores[mark], 4) if mark in record.scores else None
-                    entity = record.text[mark.start : mark.end]
-                    yield [*cells, number, mark.start, mark.end, entity, mark.labels[0], score]
-                elif not is_outside(mark):
-                    losses["marks left out because they are not one entity of one class"] += 1
+            for span in record.annotations:
+                if is_entity(span):
+                    score = round(record.scores[span], 4) if span in record.scores else None
+                    entity = record.text[span.start : span.end]
+                    yield [
+                        *cells,
+                        number,
+                        span.start,
+                        span.end,
+                        entity,
+                        span.labels[0],
+                        score,
+                    ]
+                elif not is_outside(span):
+                    losses["spans left out because they are not one entity of one class"] += 1
 
     _write_rows(file, rows())
 

@@ -1,4 +1,4 @@
-"""A tag for each word, to and from marks: IOB1, BIO, BIOES and BILOU, with the class first or last."""
+"""A tag for each word, to and from annotations: IOB1, BIO, BIOES and BILOU, with the class first or last."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -86,21 +86,25 @@ def _option(text: str, class_first: bool) -> tuple[str, str, bool]:
 def passage_of(sentences: Sequence[Sentence]) -> Passage:
     words = Words.of([[word for word, _ in sentence] for sentence in sentences])
     offsets = words.offsets()
-    marks: list[SpanAnnotation] = []
+    annotations: list[SpanAnnotation] = []
     for first, sentence in zip(words.sentence_starts, sentences, strict=True):
         for start, stop, tag, exact in _runs([tag for _, tag in sentence]):
             end = offsets[first + stop - 1] + len(sentence[stop - 1][0])
             source = "annotation" if tag.hard else "seed"
-            marks.append(
+            annotations.append(
                 SpanAnnotation(offsets[first + start], end, tag.labels, source, tag.hard, exact, tag.negated)
             )
     if any(tag is None or tag.negated for sentence in sentences for _, tag in sentence):
-        return Passage(words, marks)
-    return Passage(words, [mark for mark in marks if not (mark.hard and is_outside(mark))], complete=True)
+        return Passage(words, annotations)
+    return Passage(
+        words,
+        [span for span in annotations if not (span.hard and is_outside(span))],
+        complete=True,
+    )
 
 
 def _runs(tags: Sequence[Tag | None]) -> list[tuple[int, int, Tag, bool]]:
-    """A sentence's runs of words that make one mark: start, stop, last tag, whether the ends are known."""
+    """The runs of words that make one annotation: start, stop, last tag, whether the ends are known."""
     runs: list[tuple[int, int, Tag, bool]] = []
     for i, tag in enumerate(tags):
         if tag is None:
@@ -127,14 +131,14 @@ def _continues(last: Tag, tag: Tag) -> bool:
     return tag.position in ("", "?") and last.position == tag.position
 
 
-def spell(mark: SpanAnnotation, first_word: bool, class_first: bool = False) -> str:
-    """The tag of one of the mark's words."""
-    positions = "IB"[first_word] if mark.exact else "BI"
+def spell(span: SpanAnnotation, first_word: bool, class_first: bool = False) -> str:
+    """The tag of one of the annotation's words."""
+    positions = "IB"[first_word] if span.exact else "BI"
     options = []
-    for label in mark.labels:
-        name = "!" * mark.negated + label
-        if label == OUTSIDE or (mark.negated and not mark.exact):
+    for label in span.labels:
+        name = "!" * span.negated + label
+        if label == OUTSIDE or (span.negated and not span.exact):
             options.append(name)
         else:
             options += [f"{name}-{p}" if class_first else f"{p}-{name}" for p in positions]
-    return "|".join(options) + "?" * (not mark.hard)
+    return "|".join(options) + "?" * (not span.hard)

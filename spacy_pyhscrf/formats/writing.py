@@ -9,11 +9,11 @@ from typing import TextIO
 
 from .._util.atomic import binary_output, text_output
 from ..errors import FileError, PyhscrfError, PyhscrfWarning
-from . import conll, docbin, handover, jsonl, kytea, plain, tables
-from .records import SCORES_KEY, Annotated, Record
+from . import conll, docbin, jsonl, kytea, plain, tables, tool_tasks
+from .records import SCORES_KEY, OutputRecord, Record
 from .sources import Location
 
-_WRITERS: dict[str, Callable[[Iterable[Annotated], TextIO, Counter[str]], None]] = {
+_WRITERS: dict[str, Callable[[Iterable[OutputRecord], TextIO, Counter[str]], None]] = {
     "jsonl": jsonl.write,
     "conll": conll.write,
     "kytea": kytea.write_full,
@@ -21,9 +21,9 @@ _WRITERS: dict[str, Callable[[Iterable[Annotated], TextIO, Counter[str]], None]]
     "kytea-partial": kytea.write_partial,
     "tokenized": plain.write_tokenized,
     "csv": tables.write_entities,
-    "prodigy": handover.write_prodigy,
-    "doccano": handover.write_doccano,
-    "label-studio": handover.write_label_studio,
+    "prodigy": tool_tasks.write_prodigy,
+    "doccano": tool_tasks.write_doccano,
+    "label-studio": tool_tasks.write_label_studio,
 }
 OUTPUT_FORMATS = ("docbin", *_WRITERS)
 _SUFFIXES = {
@@ -70,7 +70,7 @@ def write_records(
             docbin.write(counted(), binary, losses)
     else:
         with text_output(path) as file:
-            _WRITERS[format]((Annotated.of(record, spans_key) for record in counted()), file, losses)
+            _WRITERS[format]((OutputRecord.of(record, spans_key) for record in counted()), file, losses)
     for loss, times in (+losses).items():
         warnings.warn(f"{path}: {loss}: {times:,}.", PyhscrfWarning, stacklevel=2)
     return count

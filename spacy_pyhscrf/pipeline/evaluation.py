@@ -68,10 +68,10 @@ class Tally:
         self.unjudged = self.words = self.known_words = self.right_words = 0
 
     def add(self, gold: Doc, predicted: Sequence[Entity]) -> None:
-        words = _Words(gold)
-        marks = [mark for mark in annotations_of(gold) if mark.hard]
-        self._add_entities(words, marks, predicted)
-        self._add_tags(words, marks, predicted)
+        words = _WordOffsets(gold)
+        annotations = [span for span in annotations_of(gold) if span.hard]
+        self._add_entities(words, annotations, predicted)
+        self._add_tags(words, annotations, predicted)
 
     def scores(self) -> dict[str, Any]:
         """Shares from 0 to 1, under spaCy's names. They are None if the gold says nothing at all."""
@@ -90,38 +90,40 @@ class Tally:
         }
 
     def _add_entities(
-        self, words: "_Words", marks: list[SpanAnnotation], predicted: Sequence[Entity]
+        self, words: "_WordOffsets", annotations: list[SpanAnnotation], predicted: Sequence[Entity]
     ) -> None:
-        marks_at: dict[int, list[SpanAnnotation]] = defaultdict(list)
-        for mark in marks:
-            for word in words.touching(mark.start, mark.end):
-                marks_at[word].append(mark)
-        unfound = dict.fromkeys(filter(_must_be_found, marks))
+        annotations_at: dict[int, list[SpanAnnotation]] = defaultdict(list)
+        for span in annotations:
+            for word in words.touching(span.start, span.end):
+                annotations_at[word].append(span)
+        unfound = dict.fromkeys(filter(_must_be_found, annotations))
         for start, end, label in predicted:
-            near = [mark for word in words.touching(start, end) for mark in marks_at[word]]
-            same = (mark for mark in near if (mark.start, mark.end) == (start, end) and label in mark.labels)
-            if found := next((mark for mark in same if mark in unfound), None):
+            near = [span for word in words.touching(start, end) for span in annotations_at[word]]
+            same = (span for span in near if (span.start, span.end) == (start, end) and label in span.labels)
+            if found := next((span for span in same if span in unfound), None):
                 del unfound[found]
                 self.right[label] += 1
-            elif any(_contradicts(mark, start, end, label) for mark in near):
+            elif any(_contradicts(span, start, end, label) for span in near):
                 self.wrong[label] += 1
             else:
                 self.unjudged += 1
-        self.missed.update(mark.labels[0] for mark in unfound)
+        self.missed.update(span.labels[0] for span in unfound)
 
-    def _add_tags(self, words: "_Words", marks: list[SpanAnnotation], predicted: Sequence[Entity]) -> None:
+    def _add_tags(
+        self, words: "_WordOffsets", annotations: list[SpanAnnotation], predicted: Sequence[Entity]
+    ) -> None:
         certain = [
-            *filter(is_outside, marks),
-            *filter(is_entity, marks),
+            *filter(is_outside, annotations),
+            *filter(is_entity, annotations),
         ]  # A word partly in an entity is in it.
-        gold = dict(words.tags((mark.start, mark.end, mark.labels[0]) for mark in certain))
+        gold = dict(words.tags((span.start, span.end, span.labels[0]) for span in certain))
         guessed = dict(words.tags(predicted))
         self.words += len(words.starts)
         self.known_words += len(gold)
         self.right_words += sum(guessed.get(word, OUTSIDE) == tag for word, tag in gold.items())
 
 
-class _Words:
+class _WordOffsets:
     """The tokens of a Doc that are not whitespace."""
 
     def __init__(self, doc: Doc) -> None:
@@ -140,18 +142,18 @@ class _Words:
                 yield word, prefix + label
 
 
-def _must_be_found(mark: SpanAnnotation) -> bool:
-    return mark.exact and not mark.negated and OUTSIDE not in mark.labels
+def _must_be_found(span: SpanAnnotation) -> bool:
+    return span.exact and not span.negated and OUTSIDE not in span.labels
 
 
-def _contradicts(mark: SpanAnnotation, start: int, end: int, label: str) -> bool:
-    """Whether a mark rules out a predicted entity that is not itself a gold one."""
-    if mark.end <= start or end <= mark.start:
+def _contradicts(span: SpanAnnotation, start: int, end: int, label: str) -> bool:
+    """Whether an annotation rules out a predicted entity that is not itself a gold one."""
+    if span.end <= start or end <= span.start:
         return False
-    same_span = (mark.start, mark.end) == (start, end)
-    if mark.negated:
-        return label in mark.labels and (same_span or not mark.exact)
-    return label not in mark.labels or (mark.exact and not same_span)
+    same_span = (span.start, span.end) == (start, end)
+    if span.negated:
+        return label in span.labels and (same_span or not span.exact)
+    return label not in span.labels or (span.exact and not same_span)
 
 
 def _prf(right: int, wrong: int, missed: int) -> dict[str, Any]:

@@ -33,14 +33,14 @@ def texts(nlp, save):
 
 @pytest.fixture(scope="module")
 def annotations(nlp, save):
-    """A file's marks as `text=LABEL`, with ! for negated, ~ for inexact and ? for soft."""
+    """A file's annotations as `text=LABEL`, with ! for negated, ~ for inexact and ? for soft."""
 
-    def spelled(text, mark):
-        label = "!" * mark.negated + "~" * (not mark.exact) + "|".join(mark.labels) + "?" * (not mark.hard)
-        return f"{text[mark.start : mark.end]}={label}"
+    def spelled(text, span):
+        label = "!" * span.negated + "~" * (not span.exact) + "|".join(span.labels) + "?" * (not span.hard)
+        return f"{text[span.start : span.end]}={label}"
 
     def annotations(content, name="input", **options):
         records = read_annotations(save(content, name), nlp, **options)
-        return [spelled(record.doc.text, mark) for record in records for mark in annotations_of(record.doc)]
+        return [spelled(record.doc.text, span) for record in records for span in annotations_of(record.doc)]
 
     return annotations

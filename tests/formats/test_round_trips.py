@@ -52,27 +52,34 @@ def corpora(knowledge):
 
 
 def build(nlp, document):
-    words, starts, marks, at = [], [], [], 0
+    words, starts, annotations, at = [], [], [], 0
     for sentence in document:
         starts.append(len(words))
         for chunk, known in sentence:
             words += chunk
             if known:
-                marks.append(SpanAnnotation(at, at + len(" ".join(chunk)), **known))
+                annotations.append(SpanAnnotation(at, at + len(" ".join(chunk)), **known))
             at += len(" ".join(chunk)) + 1
     doc = Doc(nlp.vocab, words, sent_starts=[i in starts for i in range(len(words))])
-    set_annotations(doc, marks)
+    set_annotations(doc, annotations)
     return doc
 
 
 def meaning(doc):
     """What is known of each character but spaces, and where each exact entity starts."""
     known = [[] for _ in doc.text]
-    for mark in annotations_of(doc):
-        is_run = not mark.exact or mark.labels == ("O",)
-        for i in range(mark.start, mark.end):
-            known[i].append((mark.labels, mark.hard, mark.negated, None if is_run else i == mark.start))
-    return [(c, marks) for c, marks in zip(doc.text, known, strict=True) if not c.isspace()]
+    for span in annotations_of(doc):
+        is_run = not span.exact or span.labels == ("O",)
+        for i in range(span.start, span.end):
+            known[i].append(
+                (
+                    span.labels,
+                    span.hard,
+                    span.negated,
+                    None if is_run else i == span.start,
+                )
+            )
+    return [(c, annotations) for c, annotations in zip(doc.text, known, strict=True) if not c.isspace()]
 
 
 def sentences(doc):
@@ -80,7 +87,7 @@ def sentences(doc):
 
 
 @given(corpus=corpora(KNOWLEDGE))
-def test_marks_survive_a_default_docbin(nlp, corpus):
+def test_annotations_survive_a_default_docbin(nlp, corpus):
     doc = build(nlp, corpus[0])
     (again,) = DocBin().from_bytes(DocBin(docs=[doc]).to_bytes()).get_docs(nlp.vocab)
     assert annotations_of(again) == annotations_of(doc)
@@ -115,7 +122,7 @@ def test_offsets_and_fields(nlp, save, name, corpus, fields):
 @given(corpus=corpora(ENTITY | OUTSIDE))
 def test_hand_over(nlp, save, format, corpus):
     def entities(doc):
-        return doc.text, [(m.start, m.end, m.labels) for m in annotations_of(doc) if m.labels != ("O",)]
+        return doc.text, [(a.start, a.end, a.labels) for a in annotations_of(doc) if a.labels != ("O",)]
 
     docs, path = [build(nlp, document) for document in corpus], save("")
     write_records(map(Record, docs), path, format=format)
@@ -196,7 +203,7 @@ def test_label_studio_gets_predictions(nlp, tmp_path):
     assert region["value"] == {"start": 4, "end": 10, "text": "garlic", "labels": ["FOOD"]}
 
 
-def test_words_are_cut_at_marks_and_losses_are_counted(nlp, tmp_path):
+def test_words_are_cut_at_annotations_and_losses_are_counted(nlp, tmp_path):
     doc = nlp("Fry garlic oil")
     set_annotations(
         doc,

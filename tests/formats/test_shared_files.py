@@ -53,7 +53,7 @@ FILES = {
 def test_entities_of_each_class(nlp, shared, name):
     path, (total, labels_in) = shared / "formats" / name, FILES[name]
     found = Counter(
-        mark.labels[0] for record in read_annotations(path, nlp) for mark in annotations_of(record.doc)
+        span.labels[0] for record in read_annotations(path, nlp) for span in annotations_of(record.doc)
     )
     del found["O"]
     assert found == Counter(labels_in(path.read_text()))

@@ -7,27 +7,27 @@ from typing import Any, TextIO
 from ..corpus.annotations import SpanAnnotation
 from .doc_annotations import is_entity, is_outside
 from .jsonl import dump
-from .records import Annotated
+from .records import OutputRecord
 
 _ANNOTATION_KEYS = ("text", "spans", "tokens", "label", "entities", "unmarked", "answer")
 
 
-def _entities(record: Annotated, losses: Counter[str]) -> list[SpanAnnotation]:
+def _entities(record: OutputRecord, losses: Counter[str]) -> list[SpanAnnotation]:
     """The entities that a tool can show: one class each, and no overlaps."""
     shown: list[SpanAnnotation] = []
-    for mark in sorted(record.marks, key=lambda mark: (mark.start, -mark.end)):
-        if is_entity(mark) and (not shown or shown[-1].end <= mark.start):
-            shown.append(mark)
-        elif not is_outside(mark):
-            losses["marks left out because they overlap another or are not one entity of one class"] += 1
+    for span in sorted(record.annotations, key=lambda span: (span.start, -span.end)):
+        if is_entity(span) and (not shown or shown[-1].end <= span.start):
+            shown.append(span)
+        elif not is_outside(span):
+            losses["spans left out because they overlap another or are not one entity of one class"] += 1
     return shown
 
 
-def write_prodigy(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write_prodigy(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     for record in records:
         entities = _entities(record, losses)
         # Prodigy refuses a span that does not fit the tokens, so they are cut to fit.
-        ends = {at for mark in entities for at in (mark.start, mark.end)}
+        ends = {at for span in entities for at in (span.start, span.end)}
         tokens: list[dict[str, Any]] = []
         for token in record.doc:
             start, stop = token.idx, token.idx + len(token)
@@ -38,11 +38,11 @@ def write_prodigy(records: Iterable[Annotated], file: TextIO, losses: Counter[st
                 start = end
         first, last = ({token[side]: token["id"] for token in tokens} for side in ("start", "end"))
         spans = [
-            {"start": m.start, "end": m.end, "token_start": first[m.start], "token_end": last[m.end]}
-            | {"label": m.labels[0], "text": record.text[m.start : m.end]}
-            | _score(record, m)
-            for m in entities
-            if m.start in first and m.end in last
+            {"start": a.start, "end": a.end, "token_start": first[a.start], "token_end": last[a.end]}
+            | {"label": a.labels[0], "text": record.text[a.start : a.end]}
+            | _score(record, a)
+            for a in entities
+            if a.start in first and a.end in last
         ]
         task = record.fields_except(*_ANNOTATION_KEYS) | {
             "text": record.text,
@@ -52,15 +52,15 @@ def write_prodigy(records: Iterable[Annotated], file: TextIO, losses: Counter[st
         file.write(dump(task) + "\n")
 
 
-def write_doccano(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write_doccano(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     for record in records:
-        spans = [[mark.start, mark.end, mark.labels[0]] for mark in _entities(record, losses)]
+        spans = [[span.start, span.end, span.labels[0]] for span in _entities(record, losses)]
         file.write(
             dump(record.fields_except(*_ANNOTATION_KEYS) | {"text": record.text, "label": spans}) + "\n"
         )
 
 
-def write_label_studio(records: Iterable[Annotated], file: TextIO, losses: Counter[str]) -> None:
+def write_label_studio(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     """For the named entity template: `<Labels name="label">` on `<Text name="text" value="$text">`."""
     file.write("[")
     for i, record in enumerate(records):
@@ -68,14 +68,14 @@ def write_label_studio(records: Iterable[Annotated], file: TextIO, losses: Count
             {"id": f"{i}-{j}", "from_name": "label", "to_name": "text", "type": "labels"}
             | {
                 "value": {
-                    "start": m.start,
-                    "end": m.end,
-                    "text": record.text[m.start : m.end],
-                    "labels": m.labels,
+                    "start": a.start,
+                    "end": a.end,
+                    "text": record.text[a.start : a.end],
+                    "labels": a.labels,
                 }
             }
-            | _score(record, m)
-            for j, m in enumerate(_entities(record, losses))
+            | _score(record, a)
+            for j, a in enumerate(_entities(record, losses))
         ]
         data = record.fields_except(*_ANNOTATION_KEYS) | {"text": record.text}
         task = {"data": data, "predictions": [{"model_version": "pyhscrf", "result": result}]}
@@ -83,5 +83,5 @@ def write_label_studio(records: Iterable[Annotated], file: TextIO, losses: Count
     file.write("\n]\n")
 
 
-def _score(record: Annotated, mark: SpanAnnotation) -> dict[str, Any]:
-    return {"score": round(record.scores[mark], 4)} if mark in record.scores else {}
+def _score(record: OutputRecord, span: SpanAnnotation) -> dict[str, Any]:
+    return {"score": round(record.scores[span], 4)} if span in record.scores else {}

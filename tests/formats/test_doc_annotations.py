@@ -48,19 +48,19 @@ def test_rejected_spans_are_where_spacys_ner_looks(nlp):
     assert [(span.text, span.label_) for span in doc.spans["incorrect_spans"]] == [("Fry", "FOOD")]
 
 
-def test_soft_marks_show_as_entities_among_missing_values(generated):
+def test_soft_annotations_show_as_entities_among_missing_values(generated):
     assert [token.ent_iob_ for token in generated] == ["", "B", "", "B", "I", ""]
     assert annotations_of(generated) == [GARLIC, OIL]
 
 
-def test_a_mark_inside_a_token_keeps_its_offsets_and_leaves_the_token_missing(nlp):
-    doc, marks = (
+def test_a_annotation_inside_a_token_keeps_its_offsets_and_leaves_the_token_missing(nlp):
+    doc, annotations = (
         nlp("Fry garlic"),
         [SpanAnnotation(0, 3, ("O",)), SpanAnnotation(4, 7, ("FISH",)), SpanAnnotation(7, 10, ("O",))],
     )
-    set_annotations(doc, marks)
+    set_annotations(doc, annotations)
     assert [token.ent_iob_ for token in doc] == ["O", ""]
-    assert annotations_of(stored(doc)) == marks
+    assert annotations_of(stored(doc)) == annotations
 
 
 def test_assigning_ents_changes_only_what_was_edited(generated):
@@ -94,14 +94,14 @@ def test_a_new_entity_splits_a_stored_outside_run(nlp):
     ]
 
 
-def test_an_entity_added_to_a_doc_with_no_marks_leaves_the_rest_unknown(nlp):
+def test_an_entity_added_to_a_doc_with_no_annotations_leaves_the_rest_unknown(nlp):
     doc = nlp(TEXT)
     set_annotations(doc, [])
     doc.ents = [Span(doc, 1, 2, "FOOD")]
     assert annotations_of(doc) == [SpanAnnotation(4, 10, ("FOOD",))]
 
 
-def test_marks_outside_the_text_are_refused(nlp):
+def test_annotations_outside_the_text_are_refused(nlp):
     with pytest.raises(PyhscrfError, match="does not fit a text of 3"):
         set_annotations(nlp("Fry"), [GARLIC])
 
