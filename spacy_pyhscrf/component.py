@@ -5,19 +5,30 @@ spaCy imports this module whenever any pipeline is made, so the model and numba 
 
 import dataclasses
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import srsly
+from spacy.attrs import ENT_IOB
 from spacy.language import Language
 from spacy.pipeline import Pipe
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.util import logger
 
 from ._util.batching import batches
 from .errors import ModelError, PyhscrfError, PyhscrfWarning
+from .pipeline.entities import (
+    FACTORY,
+    Entity,
+    align,
+    from_last_run,
+    merge_ents,
+    score_of,
+    set_first_ents,
+    set_group,
+)
 from .pipeline.neighbours import earlier_components, require_plugin, trained_components
 from .settings import Settings
 
@@ -29,10 +40,11 @@ if TYPE_CHECKING:
     from .pipeline.inputs import Annotations, Rules, TermSource, Texts
     from .training import Progress, Summary
 
-FACTORY = "pyhscrf"
 _BYTES_VERSION = 1
 _UNTRAINED = b"untrained\n"  # Not an empty file, which is what a full disk leaves.
 Value = TypeVar("Value")
+
+Span.set_extension("pyhscrf_score", getter=score_of, force=True)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,6 +73,7 @@ class Options:
     FACTORY,
     default_config=dataclasses.asdict(Options()),
     assigns=["doc.ents", "token.ent_iob", "token.ent_type", "doc.spans"],
+    retokenizes=True,  # If the option is on. spaCy keeps one answer for all the components of a factory.
     default_score_weights={"ents_f": 1.0, "ents_p": 0.0, "ents_r": 0.0, "ents_per_type": None},
 )
 def make_pyhscrf(
@@ -83,7 +96,7 @@ def make_pyhscrf(
 
 
 class _Option(Generic[Value]):
-    """An option as an attribute of the component."""
+    """A descriptor that shows one field of `Options` as an attribute of the component."""
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -96,7 +109,11 @@ class _Option(Generic[Value]):
 
 
 class Pyhscrf(Pipe):
-    """Finds named entities, having learned them from seed terms, dictionaries or annotations."""
+    """A spaCy component that finds named entities, having learned them from terms or annotations.
+
+    Its `model` is a semi-Markov CRF joined to a Pitman-Yor hidden semi-Markov model (Fujii, Domoto and
+    Mochihashi, 2017), or None until `fit` or `initialize` has trained one.
+    """
 
     preset = _Option[str]()
     settings = _Option[dict[str, Any]]()
@@ -221,18 +238,44 @@ class Pyhscrf(Pipe):
 
     def __call__(self, doc: Doc) -> Doc:
         """Tag one Doc in place."""
-        self._annotate([doc])
+        self.set_annotations([doc], self.predict([doc]))
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         """Tag Docs in batches, which is many times faster for short ones."""
         for batch in batches(stream, len, batch_size):
             try:
-                self._annotate(batch)
+                self.set_annotations(batch, self.predict(batch))
             except Exception as error:
                 self.get_error_handler()(self.name, self, batch, error)
             else:
                 yield from batch
+
+    def predict(self, docs: Iterable[Doc]) -> list[list[Entity]]:
+        """Find the entities of a batch of Docs, without changing the Docs.
+
+        RETURNS: For each Doc, its entities in text order: `(start_char, end_char, label, score, id)`.
+        """
+        from .pipeline import prediction
+
+        docs, model, options = list(docs), self._trained_model(), self._options
+        if options.classify:
+            given = [_spans_to_classify(doc, options.classify) for doc in docs]
+            return prediction.classify_spans(docs, given, model, options.threshold)
+        beside = self.spans_key if options.set_ents and not options.overwrite else None
+        return prediction.find_entities(docs, model, options.threshold, options.agree, beside)
+
+    def set_annotations(self, docs: Iterable[Doc], predictions: Iterable[Sequence[Entity]]) -> None:
+        """Write what `predict` gave into the same Docs: into their span group, and into `doc.ents`."""
+        options, key = self._options, self.spans_key
+        for doc, entities in zip(docs, predictions, strict=True):
+            spans, scores = align(doc, entities, options.retokenize)
+            if options.set_ents and (options.classify or doc.has_annotation(ENT_IOB)):
+                replaced = doc.ents if options.classify == "ents" else from_last_run(doc, key)
+                merge_ents(doc, spans, scores, replaced, options.overwrite)
+            elif options.set_ents:
+                set_first_ents(doc, spans)
+            set_group(doc, key, spans, scores)
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         """P, R and F as `ents_f` and so on; as `spans_<key>_f` if the component does not set `doc.ents`."""
@@ -279,20 +322,14 @@ class Pyhscrf(Pipe):
             raise ModelError(f"{file}: {error}") from None
         return self
 
-    def _annotate(self, docs: list[Doc]) -> None:
-        from .pipeline import tagging
-
+    def _trained_model(self) -> "Model":
         if self.model is None:
             raise PyhscrfError(
                 f"The component {self.name!r} is not trained. Call "
                 f"nlp.get_pipe({self.name!r}).fit(texts, seeds), or load "
                 "a pipeline made by `spacy pyhscrf train`."
             )
-        output = tagging.Output(self.model.labels, self.spans_key, self.set_ents, self.overwrite)
-        if self.classify:
-            tagging.classify(docs, self.model, output, self.classify, self.threshold)
-        else:
-            tagging.tag(docs, self.model, output, self.threshold, self.agree, self.retokenize)
+        return self.model
 
     def _adopt(self, model: "Model | None") -> None:
         self.model = model
@@ -305,6 +342,14 @@ class Pyhscrf(Pipe):
         for name, component in self._nlp.components:
             if component is self:
                 self._nlp.get_pipe_config(name).update(changes)
+
+
+def _spans_to_classify(doc: Doc, source: str) -> Sequence[Span]:
+    if source != "ents" and source not in doc.spans:
+        raise PyhscrfError(
+            f"There is no doc.spans[{source!r}] to classify. An earlier component must set it."
+        )
+    return doc.ents if source == "ents" else list(doc.spans[source])
 
 
 def _load(stored: bytes) -> "Model":

@@ -1,12 +1,16 @@
 """The functions that a training config can name. Entry points in `pyproject.toml` register them."""
 
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import IO, Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
+from spacy.training.loggers import console_logger_v3
 
+from ._util.progress import ProgressBar
 from .errors import FileError
 from .formats import read_annotations
 from .pipeline.evaluation import bare_copy
@@ -34,9 +38,17 @@ def make_corpus(
 
 def make_progress_bar() -> Callable[[str, int, int], None]:
     """`spacy_pyhscrf.ProgressBar.v1`: the bar of `spacy pyhscrf train`."""
-    from .cli.console import ProgressBar
-
     return ProgressBar()
+
+
+def make_logger(dev: Path | None) -> Callable[..., Any]:
+    """`spacy_pyhscrf.ConsoleLogger.v1`: spaCy's table of scores, unless there is no dev set to score."""
+
+    def no_table(nlp: Language, stdout: IO[str] = sys.stdout, stderr: IO[str] = sys.stderr) -> Any:
+        print("There is no dev set, so nothing is scored. To give one, set --paths.dev.", file=stdout)
+        return (lambda info: None), (lambda: None)
+
+    return no_table if dev is None else console_logger_v3()
 
 
 def make_drop_unmeasured(dev: Path | None) -> Callable[[Language], Language]:

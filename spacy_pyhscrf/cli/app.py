@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 import typer
 
+from .._util.progress import say
 from .._util.threads import any_at_work
 from ..errors import PyhscrfError, PyhscrfWarning
 
@@ -35,9 +36,8 @@ def command(name: str) -> Callable[[Command], Command]:
     def register(function: Command) -> Command:
         @functools.wraps(function)
         def run(*args: Any, **kwargs: Any) -> None:
-            if isinstance(
-                sys.stdout, io.TextIOWrapper
-            ):  # The user's terms may not fit the console's encoding.
+            # The user's terms may not fit the console's encoding.
+            if isinstance(sys.stdout, io.TextIOWrapper):
                 sys.stdout.reconfigure(errors="backslashreplace")
             # Python would go through the libraries' objects again and again, and once more on its way out.
             gc.freeze()
@@ -50,13 +50,6 @@ def command(name: str) -> Callable[[Command], Command]:
         return function
 
     return register
-
-
-def say(message: str) -> None:
-    """Tell the user something. Standard output is kept for results."""
-    from tqdm import tqdm
-
-    tqdm.write(message, file=sys.stderr)  # Above the progress bar, if there is one.
 
 
 @contextmanager

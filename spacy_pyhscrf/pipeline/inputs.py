@@ -77,20 +77,20 @@ class Reader:
         vocab = None if vectors is None else load_vectors(vectors)
         patterns = _Patterns(self.nlp.vocab, seed_terms, listed)
 
-        joiner, marks = _Joiner(), dict[int, list[SpanAnnotation]]()
+        builder, by_document = _CorpusBuilder(), dict[int, list[SpanAnnotation]]()
         if patterns or self.earlier:  # These need Docs, which the cache does not keep.
             unlabelled = ((doc, list[SpanAnnotation]()) for doc in self._docs(_text_items(texts)))
-            self._mark(unlabelled, patterns, joiner, marks)
+            self._add(unlabelled, patterns, builder, by_document)
         else:
-            joiner.add(self._corpus(texts, "Reading the text"))
-        self._mark(self._annotated(annotations), patterns, joiner, marks)
-        corpus = joiner.corpus()
+            builder.add(self._corpus(texts, "Reading the text"))
+        self._add(self._annotated(annotations), patterns, builder, by_document)
+        corpus = builder.corpus()
         if not len(corpus):
             raise PyhscrfError("There is no text to train on. Give texts, or annotations.")
         self.warnings += [*patterns.warnings(), *check_language(corpus, self.nlp.lang, self.pretokenized)]
         return TrainingData(
             corpus=corpus,
-            marks=marks,
+            marks=by_document,
             seeds=seed_terms.terms,
             variants=self._variants(corpus, seed_terms),
             dictionary=listed.terms,
@@ -110,11 +110,11 @@ class Reader:
         items = _text_items(texts)
 
         def read() -> Corpus:
-            joiner = _Joiner()
+            builder = _CorpusBuilder()
             for docs in batches(self._docs(items), len):
-                joiner.add(corpus_of(docs))
-                self.progress(stage, joiner.n_words, 0)
-            return joiner.corpus()
+                builder.add(corpus_of(docs))
+                self.progress(stage, builder.n_words, 0)
+            return builder.corpus()
 
         are_files = isinstance(items, Sequence) and all(isinstance(i, TextFile | PathLike) for i in items)
         if not (self.cache_dir and are_files and items):
@@ -122,21 +122,21 @@ class Reader:
         self.progress(stage, 0, 0)
         return read_once([*map(_text_file, items)], self.nlp, self.pretokenized, self.cache_dir, read)
 
-    def _mark(
+    def _add(
         self,
         documents: Iterable[tuple[Doc, list[SpanAnnotation]]],
         patterns: "_Patterns",
-        joiner: "_Joiner",
-        marks: dict[int, list[SpanAnnotation]],
+        builder: "_CorpusBuilder",
+        by_document: dict[int, list[SpanAnnotation]],
     ) -> None:
-        """Add the documents to `joiner`, and their marks, with those of the patterns, to `marks`."""
+        """Add the documents to `builder`, and their annotations and pattern matches to `by_document`."""
         for batch in batches(documents, lambda pair: len(pair[0])):
             docs = self._run_earlier([doc for doc, _ in batch])
-            for number, (doc, (_, known)) in enumerate(zip(docs, batch, strict=True), joiner.n_documents):
-                if known := known + patterns.marks(doc):
-                    marks[number] = known
-            joiner.add(corpus_of(docs))
-            self.progress("Reading the text", joiner.n_words, 0)
+            for number, (doc, (_, known)) in enumerate(zip(docs, batch, strict=True), builder.n_documents):
+                if known := known + patterns.annotations(doc):
+                    by_document[number] = known
+            builder.add(corpus_of(docs))
+            self.progress("Reading the text", builder.n_words, 0)
 
     def _variants(self, corpus: Corpus, seeds: Terms) -> dict[str, list[str]]:
         texts = islice(corpus.texts(), int(np.searchsorted(corpus.documents, _WORDS_FOR_VARIANTS)))
@@ -149,7 +149,7 @@ class Reader:
                     yield record.doc, annotations_of(record.doc)
             elif isinstance(item, Doc | Example):
                 doc = item if isinstance(item, Doc) else item.reference
-                yield doc, [mark for mark in annotations_of(doc) if not (self.partial and is_outside(mark))]
+                yield doc, [span for span in annotations_of(doc) if not (self.partial and is_outside(span))]
             else:
                 raise PyhscrfError(f"An annotation is a Doc, an Example or a path, not {_name(item)}.")
 
@@ -194,7 +194,7 @@ def check_language(corpus: Corpus, language: str | None, pretokenized: bool) -> 
         yield "The text seems to be cut into words already. If it is, pass --pretokenized."
 
 
-class _Joiner:
+class _CorpusBuilder:
     """Puts corpora end to end, with one table of word types."""
 
     def __init__(self) -> None:
@@ -239,7 +239,7 @@ class _Patterns:
     def __bool__(self) -> bool:
         return bool(self._all)
 
-    def marks(self, doc: Doc) -> list[SpanAnnotation]:
+    def annotations(self, doc: Doc) -> list[SpanAnnotation]:
         if not self._all:
             return []
         try:

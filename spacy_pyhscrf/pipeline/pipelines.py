@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 import spacy
 from spacy.language import Language
 
-from ..component import FACTORY, Pyhscrf
 from ..errors import FileError, ModelError, PyhscrfError
 from ..formats import read_annotations, read_terms
 from ..tokenizers import blank_pipeline
+from .entities import FACTORY
 from .text_files import TextFile
 
 if TYPE_CHECKING:
@@ -114,18 +114,21 @@ def load_tagger(name: str | Path, **options: Any) -> Language:
     """A pipeline that sets `doc.ents`. Options that are given go to its `pyhscrf` component."""
     nlp = load_pipeline(name)
     chosen = {key: value for key, value in options.items() if value is not None}
-    if chosen or any(isinstance(component, Pyhscrf) for _, component in nlp.pipeline):
+    if chosen or _ours(nlp):
         for key, value in (chosen | {"set_ents": True}).items():
             setattr(component_of(nlp), key, value)
     return nlp
 
 
-def component_of(nlp: Language) -> Pyhscrf:
+def component_of(nlp: Language) -> Any:
     """The pipeline's last `pyhscrf` component, whatever its name."""
-    for _, component in reversed(nlp.pipeline):
-        if isinstance(component, Pyhscrf):
-            return component
-    raise PyhscrfError(f"The pipeline has no pyhscrf component; it has {nlp.pipe_names}.")
+    if not (components := _ours(nlp)):
+        raise PyhscrfError(f"The pipeline has no pyhscrf component; it has {nlp.pipe_names}.")
+    return components[-1]
+
+
+def _ours(nlp: Language) -> list[Any]:
+    return [component for name, component in nlp.pipeline if nlp.get_pipe_meta(name).factory == FACTORY]
 
 
 def check_output(path: Path) -> None:

@@ -20,15 +20,18 @@ SAME, ABBREVIATED, SHORTENED = range(3)
 
 
 class Mentions(NamedTuple):
-    """Each edge has the label of a name that it may stand for, and comes once for each kind of link."""
+    """The spans that mention some names. Each has its name's label, and comes once for each kind of link."""
 
     edges: Edges
     kind: Ints
-    support: Array  # the confidence of the surest such name
+    support: Array  # the highest confidence among those names
 
 
-class Documents:
-    """A corpus in which two runs of words have one key if they are in one document and read the same."""
+class MentionIndex:
+    """Finds the mentions of names in a corpus.
+
+    Two runs of words have one key if they are in one document and read the same.
+    """
 
     def __init__(self, corpus: Corpus, keys: WordKeys | None = None) -> None:
         """`keys` are those of the corpus's types, if the caller has them."""
@@ -61,8 +64,8 @@ class Documents:
     def mentions(self, names: Edges, confidences: Array) -> Mentions:
         """Every mention of the names, themselves included."""
         keys = self._keys(names.start, names.end)[0]
-        surest = _best_of_each(mix_all(keys, names.label), confidences)
-        names, keys, confidences = names.take(surest), keys[surest], confidences[surest]
+        best = _best_of_each(mix_all(keys, names.label), confidences)
+        names, keys, confidences = names.take(best), keys[best], confidences[best]
 
         defined = self._definitions()
         either, other = (
@@ -150,3 +153,6 @@ def equal_pairs(left: Array, right: Array) -> tuple[Array, Array]:
     order = np.argsort(right, kind="stable")
     low, high = np.searchsorted(right[order], left), np.searchsorted(right[order], left, "right")
     return np.arange(len(left)).repeat(high - low), order[ranges(low, high)]
+
+
+Documents = MentionIndex

@@ -28,10 +28,10 @@ KIND_GRAMS = (*CHARACTER_GRAMS, (-3, -2, -1), (1, 2, 3))
 
 _ORIGIN = np.uint64(0x706F696E74)
 _EPOCHS, _LEAST_STEPS, _BATCH_WORDS, _RATE, _L2 = 4, 200, 1000, 0.3, 0.3
-_SUREST = 30.0  # No tag's logit is further than this below the best, so no confidence is 0.
+_LOGIT_RANGE = 30.0  # No tag's logit is further than this below the best, so no confidence is 0.
 
 
-class Features(NamedTuple):
+class PointwiseFeatures(NamedTuple):
     """The rows of weights that N words use."""
 
     spellings: Bags  # [V] of each word type
@@ -44,6 +44,8 @@ class Features(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Pointwise:
+    """A trained logistic regression from a word's spelling and context to its BIO tag."""
+
     index: RowIndex
     weights: Floats  # [R, tags]
 
@@ -88,7 +90,7 @@ def possible_tags(constraints: Constraints) -> Bools:
 
 
 class Regression:
-    """Logistic regression on any subset of a corpus's annotated words.
+    """Fits a `Pointwise` classifier to any subset of a corpus's annotated words.
 
     A word with several possible tags counts by the sum of their probabilities.
     """
@@ -106,7 +108,7 @@ class Regression:
         kept = own[np.bincount(inverse, uses) >= min_count], around[counts >= max(min_count, 2)]
         self.index = RowIndex.build(np.concatenate(kept))
         bags = Bags(spellings.first, self.index.rows(spellings.keys), spellings.values)
-        self.features = Features(bags, corpus.words, self.index.rows(contexts))
+        self.features = PointwiseFeatures(bags, corpus.words, self.index.rows(contexts))
 
     def fit(self, words: Array, rng: np.random.Generator, tick: Callable[[int], None]) -> Pointwise:
         """`tick` is told of each word once, a share in each epoch."""
@@ -124,9 +126,9 @@ class Regression:
     def add_gradient(self, words: Array, optimiser: Adagrad) -> None:
         """Of the words' log likelihood: their tags' distribution given the annotation, less that without."""
         bags = self.features.bags(words)
-        believed = _confidences(bags, optimiser.weights)
-        wanted = believed * self.possible[words]
-        surplus = wanted / wanted.sum(axis=1, keepdims=True) - believed
+        predicted = _confidences(bags, optimiser.weights)
+        wanted = predicted * self.possible[words]
+        surplus = wanted / wanted.sum(axis=1, keepdims=True) - predicted
         for bag in bags:
             bag.spread(surplus, optimiser.gradient, optimiser.touched)
 
@@ -143,7 +145,7 @@ def _confidences(bags: tuple[Bags, Bags], weights: Floats) -> Floats:
 
 def _softmax(logits: Floats) -> Floats:
     logits -= logits.max(axis=1, keepdims=True)
-    odds = np.exp(np.maximum(logits, -_SUREST, out=logits), out=logits)
+    odds = np.exp(np.maximum(logits, -_LOGIT_RANGE, out=logits), out=logits)
     odds /= odds.sum(axis=1, keepdims=True)
     return odds
 

@@ -1,4 +1,4 @@
-"""The user's context rules: words, such as titles and company suffixes, that give an entity's class away."""
+"""The user's context rules: words, such as titles and company suffixes, that show an entity's class."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,11 +15,13 @@ from ..lattice.lattice import Lattice
 # The words stand next to the entity, or are the beginning or the end of it.
 PLACES = "before", "after", "prefix", "suffix"
 BEFORE, AFTER, PREFIX, SUFFIX = range(4)
-_TRUST = 3.0  # The score that a rule gives before training has weighed it.
+_FIRST_WEIGHT = 3.0  # The score that a rule gives before training has weighed it.
 
 
 @dataclass(frozen=True, eq=False)
 class Rules:
+    """T context rules. Each is a term, the label that it is evidence for, and its place beside the entity."""
+
     index: TermIndex
     labels: Ints  # [T] a rule of label 0 speaks against every class
     places: Ints  # [T]
@@ -38,9 +40,9 @@ class Rules:
     @property
     def first_weights(self) -> Floats:
         """One for each place of the classes' rules, then one for each place of O's."""
-        return np.array([_TRUST, -_TRUST], np.float32).repeat(len(PLACES))
+        return np.array([_FIRST_WEIGHT, -_FIRST_WEIGHT], np.float32).repeat(len(PLACES))
 
-    def find(self, corpus: Corpus) -> "Giveaways":
+    def find(self, corpus: Corpus) -> "RuleMatches":
         matches = self.index.find(corpus)
         places = self.places[matches.term]
         anchors = np.choose(places, [matches.end, matches.start - 1, matches.start, matches.end - 1])
@@ -48,31 +50,31 @@ class Rules:
         kept = np.flatnonzero(run_of(corpus.sentences, anchors) == sentence)
         kept = kept[np.argsort(anchors[kept], kind="stable")]
         found = Edges(matches.start, matches.end, self.labels[matches.term])
-        return Giveaways(found.take(kept), places[kept], anchors[kept])
+        return RuleMatches(found.take(kept), places[kept], anchors[kept])
 
     def features_in(self, corpus: Corpus) -> Callable[[Ints, Lattice], SpanFeatures]:
-        giveaways = self.find(corpus)
+        in_corpus = self.find(corpus)
 
         def span_features(words: Ints, lattice: Lattice) -> SpanFeatures:
             entities = np.flatnonzero(lattice.label)
             edges = lattice.edges.take(entities)
-            edge, match = giveaways.of(edges.shifted(words[edges.start] - edges.start))
-            said = giveaways.matches.label[match]
-            apt = (said == 0) | (said == edges.label[edge])
-            features = giveaways.places[match] + len(PLACES) * (said == 0)
-            pairs = np.unique(entities[edge[apt]] * 2 * len(PLACES) + features[apt])
+            edge, match = in_corpus.of(edges.shifted(words[edges.start] - edges.start))
+            rule_label = in_corpus.matches.label[match]
+            applies = (rule_label == 0) | (rule_label == edges.label[edge])
+            features = in_corpus.places[match] + len(PLACES) * (rule_label == 0)
+            pairs = np.unique(entities[edge[applies]] * 2 * len(PLACES) + features[applies])
             return SpanFeatures(*np.divmod(pairs, 2 * len(PLACES)), np.ones(len(pairs)))
 
         return span_features
 
 
 @dataclass(frozen=True, eq=False)
-class Giveaways:
+class RuleMatches:
     """The M matches of the rules in a corpus."""
 
     matches: Edges
     places: Ints  # [M]
-    anchors: Ints  # [M] ascending: the first word of an entity that the match would give away, or its last
+    anchors: Ints  # [M] ascending: the first word of an entity that the match would apply to, or its last
 
     def of(self, spans: Edges) -> tuple[Ints, Ints]:
         """Pairs of a span and a match, of any label, that is in its place for that span."""
@@ -87,3 +89,6 @@ class Giveaways:
             span_of.append(span[kept])
             match_of.append(match[kept])
         return np.concatenate(span_of), np.concatenate(match_of)
+
+
+Giveaways = RuleMatches

@@ -1,6 +1,6 @@
-"""How like a chunk is to the likest dictionary entry of its class (Ciaramita and Altun, 2005).
+"""A chunk's similarity to the nearest dictionary entry of its class (Ciaramita and Altun, 2005).
 
-Likeness is the Jaccard similarity of two sets. The six measures take the set of characters, or of words, of
+It is the Jaccard similarity of two sets. The six measures take the set of characters, or of words, of
 the text, of its long shape (`Xxxxx`) or of its short shape (`Xx*`). Stored models depend on all that is here.
 """
 
@@ -30,12 +30,16 @@ _STAR = 0  # What a short shape has for the rest of a run.
 
 
 class _Measure(NamedTuple):
+    """The dictionary's entries as sets of one kind of element."""
+
     elements: RowIndex  # commonest first
     entries: SetIndex
 
 
 @dataclass(frozen=True, eq=False)
 class Similarity:
+    """A dictionary, indexed for each of the six measures. It gives span features to a lattice."""
+
     measures: tuple[_Measure, ...]
     n_labels: int
 

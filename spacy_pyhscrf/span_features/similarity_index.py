@@ -20,7 +20,7 @@ _MEMORY = 1 << 15  # answers
 
 
 class Sets(NamedTuple):
-    """Set i is `members[first[i]:first[i + 1]]`."""
+    """Sets of integers. Set i is `members[first[i]:first[i + 1]]`."""
 
     first: Ints
     members: Ints
@@ -38,7 +38,10 @@ class Sets(NamedTuple):
 
 
 class SetIndex(NamedTuple):
-    """Labelled sets. The list of an element and a label is a run of groups, and a group one of postings."""
+    """An inverted index of labelled sets.
+
+    The list of an element and a label is a run of groups, and a group one of postings.
+    """
 
     sets: Sets
     lists: Keys  # [L] element << 8 | label, sorted
@@ -80,7 +83,7 @@ class Searcher:
         self.memory = np.zeros(_MEMORY, np.uint64), np.empty(_MEMORY, np.float32)
 
     def best(self, sequence: Ints, start: Ints, end: Ints, label: Ints) -> Floats:
-        """For each query, how like the union of the parts `sequence[start:end]` its label's likest set is."""
+        """For each query, the best similarity of the union of `sequence[start:end]` to a set of its label."""
         best = np.empty(len(start), np.float32)
         _search(self.index, self.parts, sequence, start, end, label, *self.scratch, *self.memory, best)
         return best

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.model.agreement import agreed
-from spacy_pyhscrf.span_features.mentions import ABBREVIATED, SAME, SHORTENED, Documents
+from spacy_pyhscrf.span_features.mentions import ABBREVIATED, SAME, SHORTENED, MentionIndex
 
 SENTENCES = st.lists(st.lists(st.sampled_from(["ab", "cd", "ef"]), min_size=1, max_size=6), max_size=3)
 
@@ -27,13 +27,13 @@ def test_mentions_are_the_equal_runs_of_words_in_the_same_document(documents, se
     for start, end, label, confidence in sorted(names, key=lambda name: name[3]):
         expected |= {(*span, label): confidence for span in spans if reads(*span) == reads(start, end)}
     columns = np.array(names).reshape(-1, 4).T
-    edges, kind, support = Documents(corpus).mentions(Edges.of(*columns[:3]), columns[3])
+    edges, kind, support = MentionIndex(corpus).mentions(Edges.of(*columns[:3]), columns[3])
     assert (kind == SAME).all() and edges.size == len(expected)
     assert dict(zip(zip(*edges, strict=True), support, strict=True)) == expected
 
 
 def mentioned(corpus, start, end):
-    edges, kind, _ = Documents(corpus).mentions(Edges.of([start], [end], [1]), np.ones(1))
+    edges, kind, _ = MentionIndex(corpus).mentions(Edges.of([start], [end], [1]), np.ones(1))
     return sorted((a, corpus.text(a, b), how) for a, b, how in zip(*edges[:2], kind, strict=True))
 
 

@@ -9,7 +9,8 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
-from spacy_pyhscrf.cli.console import ProgressBar, announce_compilation, table
+from spacy_pyhscrf._util.progress import ProgressBar
+from spacy_pyhscrf.cli.console import announce_compilation, table
 from tests.digests import parts
 
 TEXT = "Heat some olive oil in a skillet until it is warm."
@@ -215,7 +216,7 @@ def test_compiling_is_announced_once(capsys):
 
 
 def test_progress_on_a_terminal_and_in_a_log(capsys, monkeypatch):
-    monkeypatch.setattr("spacy_pyhscrf.cli.console._LOG_SECONDS", -1)
+    monkeypatch.setattr("spacy_pyhscrf._util.progress._LOG_SECONDS", -1)
     for is_terminal, expected in (
         (False, "Sampling...\nSampling: 25%\nSampling: 50%, 00:00 left\n"),
         (True, "Sampling:   0%|"),

@@ -1,0 +1,81 @@
+"""Running a model on a batch of Docs, which are read and not changed.
+
+A service sends one sentence at a time, so these functions make few calls to numpy.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from spacy.tokens import Doc, Span
+
+from .._util.arrays import Array, Bools, Ints, ranges, run_of
+from ..corpus.text import Corpus
+from ..model import Model
+from .documents import Tokens
+from .entities import Entity, from_last_run
+
+
+def find_entities(
+    docs: Sequence[Doc], model: Model, threshold: float | None, agree: bool | None, beside: str | None
+) -> list[list[Entity]]:
+    """Each Doc's entities, in text order.
+
+    With `beside`, the key of the component's span group, none overlaps an entity of another component.
+    """
+    tokens = Tokens(docs)
+    corpus = model.units.recut(tokens.corpus())
+    blocked = None if beside is None else _blocked(docs, tokens, corpus, beside)
+    edges, scores = model.tag(corpus, threshold=threshold, blocked=blocked, agree=agree)
+    entities = list(
+        map(
+            Entity,
+            corpus.offsets[edges.start].tolist(),
+            corpus.end_offsets[edges.end - 1].tolist(),
+            map(model.labels.__getitem__, edges.label.tolist()),
+            scores.tolist(),
+        )
+    )
+    return _by_document(entities, edges.start.searchsorted(corpus.documents))
+
+
+def classify_spans(
+    docs: Sequence[Doc], given: Sequence[Sequence[Span]], model: Model, threshold: float | None
+) -> list[list[Entity]]:
+    """Each Doc's given spans with their likeliest classes, in text order. They may overlap."""
+    corpus = model.units.recut(Tokens(docs).corpus())
+    doc, start, end = _places(given)
+    first, last = _words_between(corpus, doc, start, end)
+    kept = np.flatnonzero(first < last)
+    probabilities = model.classify(corpus, first[kept], last[kept])
+    labels, scores = probabilities.argmax(axis=1), probabilities.max(axis=1)
+    sure = scores >= (threshold or 0)
+    kept, names = kept[sure], map(model.labels.__getitem__, labels[sure].tolist())
+    entities = list(map(Entity, start[kept].tolist(), end[kept].tolist(), names, scores[sure].tolist()))
+    return _by_document(entities, doc[kept].searchsorted(np.arange(len(docs) + 1)))
+
+
+def _by_document(entities: list[Entity], bounds: Array) -> list[list[Entity]]:
+    return [entities[first:last] for first, last in pairwise(bounds.tolist())]
+
+
+def _blocked(docs: Sequence[Doc], tokens: Tokens, corpus: Corpus, key: str) -> Bools | None:
+    """The words that other components have put in entities or blocked, if there are any."""
+    taken = tokens.taken(corpus)
+    if not taken.any():
+        return None
+    taken[ranges(*_words_between(corpus, *_places([from_last_run(doc, key) for doc in docs])))] = False
+    return taken
+
+
+def _places(spans: Sequence[Sequence[Span]]) -> Ints:
+    """[3, n] the document, start and end in characters of each distinct span, in order."""
+    rows = {(doc, span.start_char, span.end_char) for doc, some in enumerate(spans) for span in some}
+    return np.array(sorted(rows), np.int32).reshape(-1, 3).T
+
+
+def _words_between(corpus: Corpus, doc: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """The words that begin within each span of characters."""
+    places = run_of(corpus.documents, np.arange(len(corpus))).astype(np.int64) << 32 | corpus.offsets
+    first, last = (np.searchsorted(places, doc.astype(np.int64) << 32 | at) for at in (start, end))
+    return first.astype(np.int32), last.astype(np.int32)
