@@ -79,8 +79,6 @@ class Learner:
             replica.optimisers[part].weights[:] = optimiser.weights
         return replica
 
-    twin = replica
-
     def _initial(self, rows: int, columns: int) -> Floats:
         if self.settings.initial_weights == "zero":
             return np.zeros((rows, columns), np.float32)
@@ -114,8 +112,6 @@ class Learner:
             bag.add_to(by_type, self.weights.words)
         position_scores = position_scores_of(self.weights.slots(batch, by_type, types, bags[2]), sentences)
         return ForwardPass(batch, types, bags[0], bags[1], vectors, bags[2], position_scores)
-
-    read = forward
 
     def add_gradient(
         self,

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._util.arrays import Bools, Floats, Ints
 from .._util.jit import kernel
-from .rows import expect_row
+from .rows import prefetch_ahead
 
 
 class Optimiser:
@@ -114,7 +114,7 @@ def _adagrad(
 ) -> None:
     for at, row in enumerate(rows):
         for matrix in weights, gradient, squares:
-            expect_row(matrix, rows, at)
+            prefetch_ahead(matrix, rows, at)
         penalty, paid[row] = np.float32(l2_per_step * (step - paid[row])), step
         for column in range(weights.shape[1]):
             slope = gradient[row, column]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Array, Bools, Floats, Ints, Keys, offsets_of, ranges
-from .._util.jit import kernel, natural, prefetch, routine
+from .._util.jit import int64, kernel, natural, prefetch_row, routine
 
 _AHEAD = 8  # The tables are larger than the processor's cache, so a row is fetched this many steps early.
 
@@ -63,9 +63,8 @@ def _find(known: Keys, slots: Ints, keys: Keys, rows: Ints, insert: bool) -> Non
     mask = np.uint64(len(slots) - 1)
     for i in range(len(keys)):
         if i + 2 * _AHEAD < len(keys):
-            prefetch(slots.ctypes.data + (keys[i + 2 * _AHEAD] & mask) * np.uint64(slots.itemsize))
-            soon = np.uint64(max(slots[keys[i + _AHEAD] & mask], 0))
-            prefetch(known.ctypes.data + soon * np.uint64(known.itemsize))
+            prefetch_row(slots, int64(keys[i + 2 * _AHEAD] & mask))
+            prefetch_row(known, int64(max(slots[keys[i + _AHEAD] & mask], 0)))
         slot = keys[i] & mask
         while slots[slot] >= 0 and known[slots[slot]] != keys[i]:
             slot = (slot + np.uint64(1)) & mask
@@ -75,13 +74,10 @@ def _find(known: Keys, slots: Ints, keys: Keys, rows: Ints, insert: bool) -> Non
 
 
 @routine
-def expect_row(matrix: Floats, rows: Ints, at: int) -> None:
+def prefetch_ahead(matrix: Floats, rows: Ints, at: int) -> None:
     """Start to fetch the row that will be wanted a few steps after `rows[at]`."""
     if at + _AHEAD < len(rows):
-        size = matrix.strides[0]
-        address = matrix.ctypes.data + np.uint64(max(rows[natural(at + _AHEAD)], 0) * size)
-        for line in range(0, size + 32, 64):
-            prefetch(address + np.uint64(line))
+        prefetch_row(matrix, int64(max(rows[natural(at + _AHEAD)], 0)))
 
 
 @kernel
@@ -89,7 +85,7 @@ def _gather(first: Ints, rows: Ints, values: Floats, weights: Floats, sums: Floa
     for i in range(len(sums)):
         for member in range(first[i], first[i + 1]):
             row, value = rows[member], values[member]
-            expect_row(weights, rows, member)
+            prefetch_ahead(weights, rows, member)
             if row >= 0 and value != 0:
                 for column in range(sums.shape[1]):
                     sums[i, column] += value * weights[row, column]
@@ -100,7 +96,7 @@ def _scatter(first: Ints, rows: Ints, values: Floats, by_bag: Floats, by_row: Fl
     for i in range(len(by_bag)):
         for member in range(first[i], first[i + 1]):
             row, value = rows[member], values[member]
-            expect_row(by_row, rows, member)
+            prefetch_ahead(by_row, rows, member)
             if row >= 0 and value != 0:
                 touched[row] = True
                 for column in range(by_bag.shape[1]):
