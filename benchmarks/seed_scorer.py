@@ -1,33 +1,32 @@
-"""The seed scorer alone: its best chunks in each corpus's pool, scored against the pool's labels."""
+"""The seed scorer alone: its best spans in each corpus's pool, scored against the pool's labels."""
 
 import argparse
 import json
 import time
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
+from spacy_pyhscrf._util.threads import single_threaded_blas
 from spacy_pyhscrf.teachers.seed_scorer import score_seeds
-from spacy_pyhscrf.teachers.seed_scorer.train.corpora import Labelled, read_conll, read_general
-from spacy_pyhscrf.teachers.seed_scorer.train.episodes import Episode, Text, find_examples
-from spacy_pyhscrf.teachers.seed_scorer.train.measuring import CUTS, measure
+from spacy_pyhscrf.teachers.seed_scorer.train.corpora import LabelledCorpus, read_conll, read_general
+from spacy_pyhscrf.teachers.seed_scorer.train.episodes import Episode, Excerpt, match_terms
+from spacy_pyhscrf.teachers.seed_scorer.train.evaluation import CUTS, measure
 from spacy_pyhscrf.word_statistics.statistics import build_statistics
 
 
 def run(folder: Path, general_folder: Path | None) -> None:
     language = "ja" if folder.name.startswith("ja_") else "en"
-    pool = Labelled(folder.name, language, list(read_conll(folder / "pool.conll")))
+    pool = LabelledCorpus(folder.name, language, list(read_conll(folder / "pool.conll")))
     corpus, (gold, names) = pool.corpus(), pool.entities()
     general = None
     if general_folder:
         general = read_general(general_folder / ("ja" if language == "ja" else "masc") / "text.txt")
-    text = Text(folder.name, corpus, build_statistics(corpus, general, language), gold, [])
+    text = Excerpt(folder.name, corpus, build_statistics(corpus, general, language), gold, [])
     for path in sorted(folder.glob("seeds*.json")):
         seeds = json.loads(path.read_text("utf-8"))
         terms = [(term, names.index(name) + 1) for name, given in seeds.items() for term in given]
-        episode = Episode(text, path.stem, len(names) + 1, gold, find_examples(corpus, terms, []))
+        episode = Episode(text, path.stem, len(names) + 1, gold, match_terms(corpus, terms, []))
         started = time.process_time()
-        scored = score_seeds(corpus, text.statistics, episode.examples, episode.n_labels)
+        scored = score_seeds(corpus, text.statistics, episode.matches, episode.n_labels)
         seconds, result = time.process_time() - started, measure(episode, *scored)
         figures = (
             f"{result.matching_f:.1f} | {result.f[CUTS.index(0.25)]:.1f} | {result.calibration_error:.2f}"
@@ -43,7 +42,7 @@ def main() -> None:
     print(
         "| corpus | seeds | matching F | F at 0.25 | calibration error | CPU seconds |\n" + "|---" * 6 + "|"
     )
-    with threadpool_limits(1):
+    with single_threaded_blas():
         for folder in options.folders:
             run(folder, options.general)
 

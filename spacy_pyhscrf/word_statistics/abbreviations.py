@@ -5,19 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._util.arrays import Ints
-from .grammar import Role
+from .categories import WordCategory
 
 _LONGEST = 10  # characters in an abbreviation
 _MOST_WORDS = 4  # that a tokenizer may have cut it into
 
 
-def find_abbreviations(strings: Sequence[str], types: Ints, roles: Ints) -> Ints:
+def find_abbreviations(strings: Sequence[str], types: Ints, categories: Ints) -> Ints:
     """[A, 4] the start and end of each long form, and of its abbreviation. All are places in a stream."""
-    brackets, stops = np.flatnonzero(roles == int(Role.OPEN)), np.flatnonzero(roles == int(Role.STOP))
-    closers = np.flatnonzero(np.isin(roles, (Role.CLOSE, Role.COMMA, Role.STOP)))
+    brackets, stops = (
+        np.flatnonzero(categories == int(WordCategory.OPEN)),
+        np.flatnonzero(categories == int(WordCategory.STOP)),
+    )
+    closers = np.flatnonzero(np.isin(categories, (WordCategory.CLOSE, WordCategory.COMMA, WordCategory.STOP)))
     ends = closers[np.searchsorted(closers, brackets)]  # A stream starts and ends with a stop.
     openings = stops[np.searchsorted(stops, brackets) - 1] + 1
-    fits = (ends - brackets <= _MOST_WORDS + 1) & (roles[ends] != int(Role.STOP))
+    fits = (ends - brackets <= _MOST_WORDS + 1) & (categories[ends] != int(WordCategory.STOP))
     found = []
     for opening, bracket, end in np.stack([openings, brackets, ends], axis=1)[fits].tolist():
         short = "".join([strings[word] for word in types[bracket + 1 : end].tolist()])

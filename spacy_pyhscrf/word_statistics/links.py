@@ -1,4 +1,4 @@
-"""The ways in which word types are tied to one another. Belief in a class spreads along these."""
+"""The ways in which word types are tied to one another. Evidence of a class spreads along these."""
 
 from collections.abc import Sequence
 
@@ -7,13 +7,13 @@ from scipy.sparse import csr_array
 
 from .._util.arrays import Array, Ints
 from .._util.groups import factorize, tally
-from .grammar import Role
+from .categories import WordCategory
 from .letters import Letters, shared, weighted_by_rarity
-from .stream import Stream
+from .stream import TokenStream
 
 
 def link_types(
-    folded: Sequence[str], shapes: Ints, stream: Stream, roles: Ints, abbreviations: Ints
+    folded: Sequence[str], shapes: Ints, stream: TokenStream, categories: Ints, abbreviations: Ints
 ) -> dict[str, csr_array]:
     """Matrices with a row for each of the V types, and one for the gap between sentences.
 
@@ -22,7 +22,7 @@ def link_types(
     """
     size = len(folded) + 1
     types, words = stream.types, stream.words
-    at = np.flatnonzero(stream.fresh)
+    at = np.flatnonzero(stream.original)
 
     def between(rows: Array, columns: Array) -> csr_array:
         return tally(types[rows], types[columns], (size, size)).sqrt()
@@ -32,8 +32,8 @@ def link_types(
         return between(np.append(first[differ], second[differ]), np.append(second[differ], first[differ]))
 
     prefixes, suffixes, pieces = Letters.of([*folded, " "]).pieces
-    after = next_in_list(roles)[1]
-    listed = at[(after[at + 1] > 0) & (roles[at] == Role.CONTENT)]
+    after = next_in_list(categories)[1]
+    listed = at[(after[at + 1] > 0) & (categories[at] == WordCategory.CONTENT)]
     return {
         "left": between(at, at - 1),
         "right": between(at, at + 1),
@@ -51,11 +51,11 @@ def link_types(
     }
 
 
-def next_in_list(roles: Ints) -> tuple[Ints, Ints]:
-    """[P] for a chunk that starts at p, where the item before it in a list ends; and for one that ends at p,
-    where the next item starts. Place 0, which no chunk touches, where there is none."""
-    joins = (roles == Role.COMMA) | (roles == Role.CONJUNCTION)
-    place = np.arange(len(roles), dtype=np.int32)
+def next_in_list(categories: Ints) -> tuple[Ints, Ints]:
+    """[P] for a span that starts at p, where the item before it in a list ends; and for one that ends at p,
+    where the next item starts. Place 0, which no span touches, where there is none."""
+    joins = (categories == WordCategory.COMMA) | (categories == WordCategory.CONJUNCTION)
+    place = np.arange(len(categories), dtype=np.int32)
     ahead, behind = place + 1 + np.roll(joins, -1), place - 1 - np.roll(joins, 2)
-    goes_on = roles.take(ahead, mode="clip") == Role.CONTENT
+    goes_on = categories.take(ahead, mode="clip") == WordCategory.CONTENT
     return behind * np.roll(joins, 1), ahead * (joins & goes_on)

@@ -15,15 +15,16 @@ from .._util.threads import together
 from ..corpus.spelling import code_points, fold, fold_all, strings_of
 from ..corpus.text import Corpus
 from .abbreviations import find_abbreviations
+from .categories import WordCategory, categories_of
 from .general import general_frequencies, listed_frequencies
-from .grammar import Role, roles_of
 from .letters import Letters
 from .links import link_types
-from .stream import Stream
-from .traits import Traits, burstiness_of, describe_joints, describe_types
-from .vectors import Vectors, word_vectors
+from .stream import TokenStream
+from .table import FeatureTable
+from .vectors import WordVectors, word_vectors
+from .word_features import WordFeatures, burstiness_of, collocation_features, describe_types
 
-VERSION = 2  # Raise it whenever a statistic changes: it is part of the cache's key.
+VERSION = 3  # Raise it whenever a statistic changes: it is part of the cache's key.
 _GENERAL_WORDS = 10_000  # Vectors are also made for this many words that only the general text has,
 _PRETRAINED_WORDS = 30_000  # and this many that only the pretrained vectors have.
 
@@ -32,7 +33,7 @@ Pretrained = tuple[Sequence[str], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
-    """W folded words, V types as written, and P places in the `stream`."""
+    """What a text shows of its W folded words, V word types as written, and P places in the `stream`."""
 
     words: list[str]  # [W] the corpus's, then those known only from general text or pretrained vectors
     word_of_type: Ints  # [V]
@@ -43,12 +44,12 @@ class Statistics:
 
     # The rest is for the seed scorer.
     plain_vectors: Floats  # [W, D']
-    roles: Ints  # [V + 1] `grammar.Role`; the last row, here and below, is the gap between sentences
+    categories: Ints  # [V + 1] `WordCategory`; the last row, here and below, is the gap between sentences
     shapes: Ints  # [V + 1]
-    traits: Traits
+    word_features: WordFeatures
     links: Mapping[str, csr_array]
-    stream: Stream
-    joints: Floats  # [P, 3]
+    stream: TokenStream
+    collocations: FeatureTable  # a row for each place
     abbreviations: Ints  # [A, 4]
     has_general: bool
 
@@ -78,7 +79,7 @@ def _compute(
     ids: dict[str, int] = {}
     folded = fold_all(corpus.types)
     word_of_type = _numbered(folded, ids)
-    stream = Stream.of(corpus, word_of_type)
+    stream = TokenStream.of(corpus, word_of_type)
     letter_shapes = Letters.of([*corpus.types, " "]).shapes()
 
     general_stream, n_words = None, len(ids)
@@ -91,24 +92,29 @@ def _compute(
     given = _aligned(pretrained, ids) if pretrained else None
     words = list(ids)
     if general:
-        general_stream = Stream.of(general, _numbered(fold_all(general.types), ids))
+        general_stream = TokenStream.of(general, _numbered(fold_all(general.types), ids))
 
-    roles, burstiness = np.append(roles_of(folded), np.int32(Role.STOP)), burstiness_of(stream, len(words))
-    abbreviations = find_abbreviations(corpus.types, stream.types, roles[stream.types])
+    categories, burstiness = (
+        np.append(categories_of(folded), np.int32(WordCategory.STOP)),
+        burstiness_of(stream, len(words)),
+    )
+    abbreviations = find_abbreviations(corpus.types, stream.types, categories[stream.types])
 
-    def embed() -> Vectors:
+    def embed() -> WordVectors:
         return word_vectors(
             words, _shape_counts(corpus, words, stream), stream, general_stream, given, threads
         )
 
-    def describe() -> tuple[Floats, Traits, Mapping[str, csr_array], Floats]:
+    def describe() -> tuple[Floats, WordFeatures, Mapping[str, csr_array], FeatureTable]:
         frequencies = _frequencies(words, stream, general, language)
-        traits = describe_types(corpus.types, folded, word_of_type, roles, stream, frequencies, burstiness)
-        links = link_types(folded, letter_shapes, stream, roles[stream.types], abbreviations)
-        return frequencies[0], traits, links, describe_joints(stream)
+        word_features = describe_types(
+            corpus.types, folded, word_of_type, categories, stream, frequencies, burstiness
+        )
+        links = link_types(folded, letter_shapes, stream, categories[stream.types], abbreviations)
+        return frequencies[0], word_features, links, collocation_features(stream)
 
     vectors, described = together(embed, describe, threads)
-    general_frequency, traits, links, joints = described
+    general_frequency, word_features, links, collocations = described
     return Statistics(
         words=words,
         word_of_type=word_of_type,
@@ -117,12 +123,12 @@ def _compute(
         general_frequency=general_frequency,
         burstiness=burstiness,
         plain_vectors=vectors.plain,
-        roles=roles,
+        categories=categories,
         shapes=letter_shapes,
-        traits=traits,
+        word_features=word_features,
         links=links,
         stream=stream,
-        joints=joints,
+        collocations=collocations,
         abbreviations=abbreviations,
         has_general=general is not None,
     )
@@ -144,17 +150,17 @@ def _aligned(pretrained: Pretrained, ids: dict[str, int]) -> Floats:
     return np.nan_to_num(aligned, copy=False, posinf=0, neginf=0)
 
 
-def _shape_counts(corpus: Corpus, words: list[str], stream: Stream) -> csr_array:
+def _shape_counts(corpus: Corpus, words: list[str], stream: TokenStream) -> csr_array:
     """[W, shapes] how often each word has each shape. One that the corpus lacks has its folded form's."""
     shapes = Letters.of([*corpus.types, *words]).shapes()
-    seen = stream.words[stream.fresh]
+    seen = stream.words[stream.original]
     unseen = np.flatnonzero(np.bincount(seen, minlength=len(words)) == 0)
-    columns = shapes[np.append(stream.types[stream.fresh], len(corpus.types) + unseen)]
+    columns = shapes[np.append(stream.types[stream.original], len(corpus.types) + unseen)]
     return tally(np.append(seen, unseen), columns, (len(words), int(shapes.max(initial=0)) + 1))
 
 
 def _frequencies(
-    words: list[str], stream: Stream, general: Corpus | None, language: str
+    words: list[str], stream: TokenStream, general: Corpus | None, language: str
 ) -> tuple[Floats, Floats]:
     """[W] frequencies in the general text, and in wordfreq's list, which knows many more rare words."""
 
@@ -164,7 +170,7 @@ def _frequencies(
     known = looked_up(general_frequencies(general, language))
     listed = looked_up(listed_frequencies(language)) if general else known
     # Whoever gives a general corpus may have left the language at its default.
-    used = stream.words[stream.fresh]
+    used = stream.words[stream.original]
     suits = np.count_nonzero(listed[used] > 1e-6) >= np.count_nonzero(known[used] > 1e-6) / 2
     return known, listed if suits and listed.any() else known
 
@@ -183,7 +189,11 @@ def _pack(statistics: Statistics) -> dict[str, Array]:
     arrays = {name: value for name, value in vars(statistics).items() if isinstance(value, np.ndarray)}
     arrays["words.characters"], arrays["words.bounds"] = code_points(statistics.words)
     arrays["has_general"] = np.array(statistics.has_general)
-    arrays |= {f"traits.{name}": value for name, value in statistics.traits._asdict().items()}
+    for name, table in {
+        "collocations": statistics.collocations,
+        **statistics.word_features._asdict(),
+    }.items():
+        arrays |= {f"{name}.names": np.array(table.names), f"{name}.values": table.values}
     arrays |= {f"stream.{name}": value for name, value in vars(statistics.stream).items()}
     for name, matrix in statistics.links.items():
         for part in ("data", "indices", "indptr", "shape"):
@@ -197,11 +207,15 @@ def _unpack(arrays: dict[str, Array]) -> Statistics:
             name.partition(".")[2]: arrays.pop(name) for name in list(arrays) if name.startswith(prefix + ".")
         }
 
+    def table(name: str) -> FeatureTable:
+        return FeatureTable(tuple(arrays.pop(f"{name}.names").tolist()), arrays.pop(f"{name}.values"))
+
     words, data, indices, indptr, shape = map(group, ("words", "data", "indices", "indptr", "shape"))
     return Statistics(
         words=strings_of(**words),
-        traits=Traits(**group("traits")),
-        stream=Stream(**group("stream")),
+        word_features=WordFeatures(*map(table, WordFeatures._fields)),
+        collocations=table("collocations"),
+        stream=TokenStream(**group("stream")),
         links={
             name: csr_array((data[name], indices[name], indptr[name]), tuple(shape[name])) for name in data
         },

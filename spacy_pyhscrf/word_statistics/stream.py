@@ -14,17 +14,17 @@ _PASSAGE = 10  # Sentences in a passage, where documents are unknown or long.
 
 
 @dataclass(frozen=True, eq=False)
-class Stream:
-    """P places: the corpus's words, with `GAP` empty places before and after every sentence."""
+class TokenStream:
+    """The corpus's words in P places, with `GAP` empty places before and after every sentence."""
 
     place: Ints  # [N] where each word of the corpus stands
     types: Ints  # [P] the word as written; the number of types in a gap
     words: Ints  # [P] the folded word; -1 in a gap
-    fresh: Bools  # [P] a word that is no part of a copy. Only these are counted.
+    original: Bools  # [P] a word that is no part of a copy. Only these are counted.
     passage: Ints  # [P] the document, or the part of a long one
 
     @classmethod
-    def of(cls, corpus: Corpus, word_of_type: Ints) -> "Stream":
+    def of(cls, corpus: Corpus, word_of_type: Ints) -> "TokenStream":
         sentence = np.repeat(np.arange(corpus.n_sentences), np.diff(corpus.sentences))
         place = (np.arange(len(corpus)) + GAP * (sentence + 1)).astype(np.int32)
 

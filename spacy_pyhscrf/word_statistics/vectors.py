@@ -15,7 +15,7 @@ from .._util.arrays import Array, Floats, Ints
 from .._util.groups import factorize, scaled_rows, tally, totals, unit_rows
 from .._util.threads import thread_map, together
 from .letters import Letters, weighted_by_rarity
-from .stream import Stream
+from .stream import TokenStream
 
 DIMENSIONS = 128
 PLAIN_DIMENSIONS = 64
@@ -31,7 +31,9 @@ _ANCHORS = 3000  # Words borrow from this many frequent ones, which keeps the co
 _PIECE = 4096
 
 
-class Vectors(NamedTuple):
+class WordVectors(NamedTuple):
+    """Two sets of unit vectors for the same words."""
+
     smooth: Floats  # [W, DIMENSIONS] after borrowing: better for telling what kind of word this is
     plain: Floats  # [W, PLAIN_DIMENSIONS] before it: better for fine distinctions
 
@@ -39,20 +41,22 @@ class Vectors(NamedTuple):
 def word_vectors(
     words: Sequence[str],
     shapes: csr_array,  # [W, shapes] how often each word is written in each shape
-    text: Stream,
-    general: Stream | None,
+    text: TokenStream,
+    general: TokenStream | None,
     pretrained: Floats | None,  # [W, any] zero where a word has none
     threads: int,
-) -> Vectors:
+) -> WordVectors:
     """Unit vectors for all the words. Only the words of `text`, which come first, choose the axes."""
-    if not text.fresh.any():
-        return Vectors(*(np.zeros((len(words), size), np.float32) for size in (DIMENSIONS, PLAIN_DIMENSIONS)))
+    if not text.original.any():
+        return WordVectors(
+            *(np.zeros((len(words), size), np.float32) for size in (DIMENSIONS, PLAIN_DIMENSIONS))
+        )
     sources = [(text, 1.0)] + ([(general, _GENERAL_WEIGHT)] if general else [])
-    own = np.bincount(text.words[text.fresh]).astype(np.float32)
+    own = np.bincount(text.words[text.original]).astype(np.float32)
     counts: Array = sum(weight * _counts(stream, len(words)) for stream, weight in sources) + np.full(
         1, 0.5, np.float32
     )
-    say: Array = np.log1p(own) ** 0.65  # how much say a word has in the axes
+    sample_weight: Array = np.log1p(own) ** 0.65  # a word's weight in the axes
 
     jobs = [(sources, (offset,)) for offset in _NEAR] + [(sources[:1], _WINDOW)]
     *near, window = thread_map(lambda job: _neighbours(job[0], job[1], len(words)), jobs, threads)
@@ -65,36 +69,36 @@ def word_vectors(
         scaled_rows(hstack(contexts, format="csr")),
         scaled_rows(spelling, _SPELLING_WEIGHT / counts**0.15),
     ]
-    vectors = _factorise(scaled_rows(hstack(rows, format="csr")), say, threads)
+    vectors = _factorise(scaled_rows(hstack(rows, format="csr")), sample_weight, threads)
     plain = vectors
 
     alike = scaled_rows(hstack(pieces, format="csr"))
-    company = [matrix.sqrt() for matrix in (near[1], near[2], window)]
+    context = [matrix.sqrt() for matrix in (near[1], near[2], window)]
     vectors = _borrow_by_spelling(vectors, alike, counts, len(own))
-    vectors = _principal(_with_company(vectors, company, counts, threads), say, _RANK)
-    vectors = _principal(_with_company(vectors, company, counts, threads), say, DIMENSIONS)
+    vectors = _principal(_with_context(vectors, context, counts, threads), sample_weight, _RANK)
+    vectors = _principal(_with_context(vectors, context, counts, threads), sample_weight, DIMENSIONS)
     vectors = _borrow_by_spelling(vectors, alike, counts, len(own))
     if pretrained is not None and pretrained[: len(own)].any():
-        given = _completed(pretrained, vectors, say) * _PRETRAINED_WEIGHT
-        vectors = _principal(np.hstack([vectors, given]), say, DIMENSIONS)
+        given = _completed(pretrained, vectors, sample_weight) * _PRETRAINED_WEIGHT
+        vectors = _principal(np.hstack([vectors, given]), sample_weight, DIMENSIONS)
         plain = np.hstack([plain, given])
     smooth, plain = together(
         partial(_borrow_from_nearest, vectors, own, threads),
-        partial(_principal, plain, say, PLAIN_DIMENSIONS),
+        partial(_principal, plain, sample_weight, PLAIN_DIMENSIONS),
         threads,
     )
-    return Vectors(unit_rows(smooth - smooth[: len(own)].mean(axis=0)), plain)
+    return WordVectors(unit_rows(smooth - smooth[: len(own)].mean(axis=0)), plain)
 
 
-def _counts(stream: Stream, size: int) -> Floats:
-    return np.bincount(stream.words[stream.fresh], minlength=size)[:size].astype(np.float32)
+def _counts(stream: TokenStream, size: int) -> Floats:
+    return np.bincount(stream.words[stream.original], minlength=size)[:size].astype(np.float32)
 
 
-def _neighbours(sources: list[tuple[Stream, float]], offsets: Sequence[int], size: int) -> csr_array:
+def _neighbours(sources: list[tuple[TokenStream, float]], offsets: Sequence[int], size: int) -> csr_array:
     """[W, W + 1] how often each word has each other at these offsets. The last column is the gap."""
     total = csr_array((size, size + 1), dtype=np.float32)
     for stream, weight in sources:
-        at = np.flatnonzero(stream.fresh & (stream.words < size))
+        at = np.flatnonzero(stream.original & (stream.words < size))
         for offset in offsets:
             others = stream.words.take(at + offset, mode="clip")
             listed = others < size
@@ -134,11 +138,11 @@ def _axes(gram: Array, count: int) -> tuple[Floats, Floats]:
     return np.where(real, values, 1).astype(np.float32), (axes * real).astype(np.float32)
 
 
-def _factorise(matrix: csr_array, say: Floats, threads: int) -> Floats:
+def _factorise(matrix: csr_array, sample_weight: Floats, threads: int) -> Floats:
     """Randomised SVD of the first rows, with every row projected on U * sqrt(S)."""
-    fitted = scaled_rows(matrix[: len(say)], say)
+    fitted = scaled_rows(matrix[: len(sample_weight)], sample_weight)
     transposed = fitted.T.tocsr()
-    basis: Array = np.random.default_rng(0).standard_normal((len(say), _RANK + 16), np.float32)
+    basis: Array = np.random.default_rng(0).standard_normal((len(sample_weight), _RANK + 16), np.float32)
     for _ in range(2):
         basis = _product(fitted, _product(transposed, basis, threads), threads)
         values, axes = _axes(basis.T @ basis, _RANK + 16)
@@ -146,16 +150,16 @@ def _factorise(matrix: csr_array, say: Floats, threads: int) -> Floats:
     loadings = _product(transposed, basis, threads)
     values, axes = _axes(loadings.T @ loadings, _RANK)
     vectors = unit_rows(_product(matrix, loadings @ (axes * values**-0.75), threads))
-    return unit_rows(vectors - vectors[: len(say)].mean(axis=0))
+    return unit_rows(vectors - vectors[: len(sample_weight)].mean(axis=0))
 
 
-def _principal(vectors: Floats, say: Floats, count: int) -> Floats:
-    centred = vectors - vectors[: len(say)].mean(axis=0)
-    weighted = centred[: len(say)] * np.sqrt(say)[:, None]
+def _principal(vectors: Floats, sample_weight: Floats, count: int) -> Floats:
+    centred = vectors - vectors[: len(sample_weight)].mean(axis=0)
+    weighted = centred[: len(sample_weight)] * np.sqrt(sample_weight)[:, None]
     return unit_rows(centred @ _axes(weighted.T @ weighted, count)[1])
 
 
-def _with_company(vectors: Floats, company: list[csr_array], counts: Floats, threads: int) -> Floats:
+def _with_context(vectors: Floats, context: list[csr_array], counts: Floats, threads: int) -> Floats:
     """Append the mean vector of the words to the left, of those to the right, and of rare ones nearby."""
     leading = np.vstack([vectors[:, :64], np.eye(1, 64, dtype=np.float32) / 2])
     rarity = np.append(np.log(counts.sum() / counts / 30).clip(0), np.float32(0))[:, None]
@@ -165,7 +169,7 @@ def _with_company(vectors: Floats, company: list[csr_array], counts: Floats, thr
         seen = np.diff(matrix.indptr) > 0
         return (means - means[seen].mean(axis=0)) * (seen * np.float32(weight))[:, None]
 
-    jobs = zip(company, (leading, leading, leading * rarity), (0.5, 0.5, 0.4), strict=True)
+    jobs = zip(context, (leading, leading, leading * rarity), (0.5, 0.5, 0.4), strict=True)
     return unit_rows(np.hstack([vectors, *thread_map(lambda job: part(*job), jobs, threads)]))
 
 
@@ -196,12 +200,12 @@ def _borrow_from_nearest(vectors: Floats, own: Floats, threads: int) -> Floats:
     return np.vstack(thread_map(moved, range(0, len(vectors), 256), threads))
 
 
-def _completed(pretrained: Floats, vectors: Floats, say: Floats) -> Floats:
+def _completed(pretrained: Floats, vectors: Floats, sample_weight: Floats) -> Floats:
     """The pretrained vectors' main axes. A word that has none gets a regression's guess from our own."""
     known = np.asarray(pretrained.any(axis=1))
     units = unit_rows(pretrained)
-    units[~known] = units[: len(say)][known[: len(say)]].mean(axis=0)
-    given = _principal(units, say, DIMENSIONS)
+    units[~known] = units[: len(sample_weight)][known[: len(sample_weight)]].mean(axis=0)
+    given = _principal(units, sample_weight, DIMENSIONS)
     inputs = vectors[known]
     mapping = np.linalg.solve(
         inputs.T @ inputs + np.eye(DIMENSIONS, dtype=np.float32), inputs.T @ given[known]

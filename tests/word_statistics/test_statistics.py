@@ -11,7 +11,7 @@ from spacy_pyhscrf.word_statistics import statistics
 from spacy_pyhscrf.word_statistics.general import general_frequencies
 from spacy_pyhscrf.word_statistics.letters import Letters
 from spacy_pyhscrf.word_statistics.statistics import build_statistics
-from spacy_pyhscrf.word_statistics.stream import Stream
+from spacy_pyhscrf.word_statistics.stream import TokenStream
 
 
 def text(*sentences):
@@ -50,25 +50,26 @@ def test_rows_are_numbered_as_a_dict_would(rows):
 def test_copies_are_repeated_sentences_and_repeated_runs_of_ten_words(sentences):
     seen, expected = set(), []
     for sentence in sentences:
-        fresh = [True] * len(sentence)
+        original = [True] * len(sentence)
         for start in range(max(len(sentence) - 9, 1)):
             run = sentence[start : start + 10]
             if run in seen:
-                fresh[start : start + 10] = [False] * len(run)
+                original[start : start + 10] = [False] * len(run)
             seen.add(run)
-        expected += fresh
+        expected += original
     corpus = Corpus.from_words([[list(sentence) for sentence in sentences]])
-    stream = Stream.of(corpus, np.arange(len(corpus.types), dtype=np.int32))
-    assert stream.fresh[stream.place].tolist() == expected
+    stream = TokenStream.of(corpus, np.arange(len(corpus.types), dtype=np.int32))
+    assert stream.original[stream.place].tolist() == expected
 
 
-def test_duplicate_documents_change_no_vector_and_no_trait(kitchen):
+def test_duplicate_documents_change_no_vector_and_no_word_feature(kitchen):
     sentences = [words for words, _ in kitchen]
     plain = build_statistics(Corpus.from_words([sentences, sentences[:3]]), None, "en")
     repeated = build_statistics(Corpus.from_words([sentences] + [sentences[:3]] * 200), None, "en")
     assert repeated.counts.sum() > 2 * plain.counts.sum()
     assert np.array_equal(repeated.vectors, plain.vectors)
-    assert all(map(np.array_equal, repeated.traits, plain.traits))
+    for one, other in zip(repeated.word_features, plain.word_features, strict=True):
+        assert np.array_equal(one.values, other.values)
 
 
 def test_words_that_are_used_alike_have_like_vectors(plain):

@@ -1,6 +1,6 @@
-"""The seed scorer: the probability that a chunk is an entity of a class, given a few of the class's terms.
+"""The seed scorer: the probability that a span is an entity of a class, given a few of the class's terms.
 
-Its networks were fitted once, on labelled corpora with seeds drawn from their labels. They see how a chunk
+Its networks were fitted once, on labelled corpora with seeds drawn from their labels. They see how a span
 relates to the seeds and to the rest of the text, never which content word it holds, and so carry over to new
 domains. See docs/seed-scorer.md.
 """
@@ -15,11 +15,14 @@ from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.word_statistics.statistics import Statistics
 
 from .cascade import Cascade
-from .network import Network, shipped_networks
-from .postprocess import verdict
-from .scored_spans import Examples
+from .network import Network
+from .postprocess import postprocess
+from .scored_spans import SeedMatches
+from .weights import shipped_networks
 
-__all__ = ["Examples", "score_seeds"]
+__all__ = ["Examples", "SeedMatches", "score_seeds"]
+
+Examples = SeedMatches
 
 _LEAST = 0.005
 
@@ -27,7 +30,7 @@ _LEAST = 0.005
 def score_seeds(
     corpus: Corpus,
     statistics: Statistics,
-    examples: Examples,
+    matches: SeedMatches,
     n_labels: int,
     *,
     threads: int = 1,
@@ -45,8 +48,8 @@ def score_seeds(
     networks = networks or shipped_networks()
     report = progress or (lambda *_: None)
     report("Scoring chunks", 0, len(networks))
-    cascade = Cascade(statistics, examples, n_labels, threads)
+    cascade = Cascade(statistics, matches, n_labels, threads)
     for done, network in enumerate(networks, 1):
         cascade.advance(network)
         report("Scoring chunks", done, len(networks))
-    return verdict(cascade, _LEAST)
+    return postprocess(cascade, _LEAST)

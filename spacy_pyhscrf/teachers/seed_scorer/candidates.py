@@ -1,4 +1,4 @@
-"""The chunks that are worth scoring, chosen by what their words are like."""
+"""The spans that are worth scoring, chosen by what their words are like."""
 
 import numpy as np
 
@@ -6,20 +6,22 @@ from spacy_pyhscrf._util.arrays import Array, Floats, Ints
 from spacy_pyhscrf._util.jit import kernel
 from spacy_pyhscrf._util.threads import thread_map
 from spacy_pyhscrf.lattice.edges import Edges
-from spacy_pyhscrf.word_statistics.stream import Stream
+from spacy_pyhscrf.word_statistics.stream import TokenStream
 
-_FLOOR = 6e-4  # No chunk under this rough score is a candidate,
+from .scored_spans import SpanPositions
+
+_FLOOR = 6e-4  # No span under this rough score is a candidate,
 _PER_WORD, _PER_WORD_AND_CLASS = 1.3, 0.12  # and there are at most about this many.
 _PIECE = 16_384
 
 
 def propose(
-    stream: Stream,
-    roles: Floats,  # [V + 1, classes, 3] P(in the class), and P(first) and P(last) given that
+    stream: TokenStream,
+    positions: SpanPositions,  # [V + 1, classes] P(in the class), and P(first) and P(last) given that
     longest: Ints,  # [classes] in words
     threads: int,
 ) -> Edges:
-    inside, first, last = roles.transpose(2, 1, 0)
+    inside, first, last = (each.T for each in positions)
     table = np.stack([inside**0.25, first**0.8, last**0.8, (1 - first) ** 0.35, (1 - last) ** 0.35], axis=-1)
     table = np.ascontiguousarray(table, np.float32)
 
@@ -50,10 +52,10 @@ def _scan(
     found: Ints,  # [capacity, 3] out: start, end, label
     scores: Floats,  # [capacity] out
 ) -> int:
-    """score = mean(inside)^4 * opens(first) * closes(last) * product of (not last)(not first) at the joints
+    """score = mean(inside)^4 * opens(first) * closes(last) * product of (not last)(not first) between words
 
-    It depends on the chunk's words alone, so a term is a candidate at all its mentions or at none.
-    Chunks that do not fit are counted too.
+    It depends on the span's words alone, so a term is a candidate at all its mentions or at none.
+    Spans that do not fit are counted too.
     """
     gap = table.shape[1] - 1
     count = 0

@@ -1,6 +1,6 @@
-"""The scorer's stages. A round judges the word types and then the chunks, in the light of the last."""
+"""The scorer's stages. A round scores the word types and then the spans, given the last round's scores."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum, auto
 from functools import cached_property
@@ -9,164 +9,168 @@ import numpy as np
 from scipy.special import expit, logit
 
 from spacy_pyhscrf._util.arrays import Array, Floats
-from spacy_pyhscrf._util.groups import factorize, is_first, totals
-from spacy_pyhscrf._util.threads import thread_map
+from spacy_pyhscrf._util.groups import factorize, is_first
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.word_statistics.statistics import Statistics
+from spacy_pyhscrf.word_statistics.table import FeatureTable
 
 from .candidates import propose
-from .features.chunks import (
-    Terms,
-    beside_columns,
-    first_rows,
-    found_columns,
-    later_rows,
-    peer_columns,
-    seed_columns,
-    sieve_rows,
+from .features.classes import class_features, task_features
+from .features.inputs import Block, Inputs
+from .features.span_inputs import later_span_inputs, pruner_inputs, span_inputs
+from .features.spans import (
+    LATER_SPAN_FEATURES,
+    SPAN_FEATURES,
+    Candidates,
+    SpanFeature,
+    TermGroups,
+    span_features,
 )
-from .features.inputs import Block, Rows, table_of
-from .features.words import ALONE, IS_RARE, first_word_rows, found_evidence, seed_evidence, word_table
+from .features.words import WORD_OUTPUTS, similarity_to_found, similarity_to_seeds, word_inputs, word_scores
 from .network import Network
-from .scored_spans import Examples, ScoredSpans, absent_roles, matching, seed_belief
+from .scored_spans import ScoredSpans, SeedMatches, SpanPositions, absent_positions, matching, seed_spans
 
-_SIFTED = 0.005  # A term goes on from the sieve if its mentions average this probability.
-_KEPT = 0.0025  # An edge under this probability leaves the running.
+_PRUNED = 0.005  # A term passes the pruner if its mentions average this probability.
+_KEPT = 0.0025  # A span under this probability is dropped after a round.
 _LONGEST, _LONGEST_EVER = 10, 40  # Candidates are as long as the first, or a little longer than the seeds.
 
 
-class Stage(Enum):
-    WORDS = auto()  # judges each word type
-    SIEVE = auto()  # a quick look at many chunks, which leaves fewer
-    CHUNKS = auto()  # judges those
+class ScorerStage(Enum):
+    """A step of the cascade. Each has its own network."""
+
+    WORDS = auto()  # scores each word type for each class
+    PRUNER = auto()  # scores many candidate spans cheaply, and drops the unlikely ones
+    SPANS = auto()  # scores the rest
     WORDS_AGAIN = auto()
-    CHUNKS_AGAIN = auto()
+    SPANS_AGAIN = auto()
 
     @property
     def on_words(self) -> bool:
-        return self in (Stage.WORDS, Stage.WORDS_AGAIN)
+        return self in (ScorerStage.WORDS, ScorerStage.WORDS_AGAIN)
 
 
-def stages(rounds: int) -> list[Stage]:
-    return [Stage.WORDS, Stage.SIEVE, Stage.CHUNKS] + [Stage.WORDS_AGAIN, Stage.CHUNKS_AGAIN] * (rounds - 1)
+def stages(rounds: int) -> list[ScorerStage]:
+    later = [ScorerStage.WORDS_AGAIN, ScorerStage.SPANS_AGAIN]
+    return [ScorerStage.WORDS, ScorerStage.PRUNER, ScorerStage.SPANS] + later * (rounds - 1)
 
 
 class Cascade:
     """The state of one scoring. Call `advance` with each stage's network in turn.
 
-    Later rounds see only how a word or chunk stands to what is believed, and not how it or its class looks.
-    Given that too, they learn to recognise the fitting corpora, and do worse than the first on a new one.
+    Later rounds see only how a word or span relates to what has been found, and not how it or its class
+    looks. Given that too, they learn to recognise the fitting corpora, and do worse on a new one.
     """
 
-    def __init__(self, statistics: Statistics, examples: Examples, n_labels: int, threads: int = 1) -> None:
+    word_logits: FeatureTable  # the last word stage's outputs
+    word_scores: FeatureTable
+    first_round: FeatureTable  # what the seeds and the first round said of each span
+
+    def __init__(self, statistics: Statistics, matches: SeedMatches, n_labels: int, threads: int = 1) -> None:
         self.statistics, self.n_classes, self.threads = statistics, n_labels - 1, threads
-        self.seeds, self.noisy = seed_belief(statistics, examples, n_labels)
-        absent = absent_roles(statistics, examples.absent, n_labels)
-        self.setting = self._setting(absent.inside.sum(axis=0))
-        self.evidence = seed_evidence(self.seeds, absent, threads)  # for the next word stage
-        self.described = (self.seeds.portrait[1:, 0] > 0) | absent.inside[:, 1:].any(axis=0)  # [classes]
+        self.seeds, self.noisy = seed_spans(statistics, matches, n_labels)
+        absent = absent_positions(statistics, matches.absent, n_labels)
+        self.classes = class_features(self.seeds)
+        self.task = task_features(self.seeds, self.classes, self.noisy, absent.inside.sum(axis=0))
+        self.similarity = similarity_to_seeds(self.seeds, absent, threads)  # for the next word stage
+        self.has_terms = ((self.classes["log terms"] > 0) | absent.inside.any(axis=0))[1:]  # [classes]
         self.done = 0  # stages
-        self.outputs = self.table = np.empty((0, 0), np.float32)  # the word network's, and the word table
-        self.found = self.seeds  # the candidates, as strong as the last stage judged them
-        self.anchors = np.empty((0, 0), np.int16)  # what the seeds and the first round said of each
+        self.found = self.seeds  # the candidates, with the last stage's probabilities
 
     @property
-    def stage(self) -> Stage:
+    def stage(self) -> ScorerStage:
         return stages(self.done + 1)[self.done]
 
     @cached_property
-    def inputs(self) -> Rows:
+    def inputs(self) -> Inputs:
         """The inputs of this stage's network."""
-        statistics, found, seeds, threads = self.statistics, self.found, self.seeds, self.threads
+        found = self.found
         match self.stage:
-            case Stage.WORDS:
-                return first_word_rows(statistics, self.evidence, seeds.portrait, self.setting)
-            case Stage.SIEVE:
-                return sieve_rows(statistics, found.edges, self.table, seeds.portrait)
-            case Stage.CHUNKS:
-                seeded = replace(found, strength=self._seeded(seeds.strength))
-                columns = self._columns(
-                    lambda: seed_columns(seeded, seeds, self.noisy, threads),
-                    lambda: peer_columns(seeded, threads),
-                )
-                return first_rows(found, self.table, columns, seeds.portrait, self.setting)
-            case Stage.WORDS_AGAIN:
-                self.evidence = found_evidence(found, threads)
-                return lambda chosen: [Block(table, chosen) for table in (self.evidence, self.table)]
-            case Stage.CHUNKS_AGAIN:
-                columns = self._columns(
-                    lambda: peer_columns(found, threads), lambda: found_columns(found, threads)
-                )
-                return later_rows(found, self.table, [self.anchors, *columns], seeds.portrait)
+            case ScorerStage.WORDS:
+                return word_inputs(self.statistics, self.similarity, self.classes, self.task)
+            case ScorerStage.PRUNER:
+                return pruner_inputs(found, self.word_scores, self.classes)
+            case ScorerStage.SPANS:
+                seeded = replace(found, probability=self._of_seeds(self.seeds.probability))
+                features = self._span_features(seeded, SPAN_FEATURES)
+                return span_inputs(found, self.word_scores, features, self.classes, self.task)
+            case ScorerStage.WORDS_AGAIN:
+                self.similarity = similarity_to_found(found, self.threads)
+                tables = {"similarity": self.similarity, "last round": self.word_scores}
+                return lambda chosen: [Block(name, table, chosen) for name, table in tables.items()]
+            case ScorerStage.SPANS_AGAIN:
+                features = [self.first_round, *self._span_features(found, LATER_SPAN_FEATURES)]
+                return later_span_inputs(found, self.word_scores, features, self.classes)
 
     @property
     def baseline(self) -> Floats:
         """[rows, outputs] the logits so far, to which this stage's network adds its own."""
-        if self.stage is Stage.WORDS:
-            return np.zeros((len(self.evidence), 1), np.float32) - 4 * IS_RARE
-        if self.stage is Stage.WORDS_AGAIN:
-            return self.outputs
-        return logit(self.found.strength.clip(1e-4, 1 - 1e-4))[:, None]
+        if self.stage is ScorerStage.WORDS:
+            return np.tile(np.array([*WORD_OUTPUTS.values()], np.float32), (len(self.similarity), 1))
+        if self.stage is ScorerStage.WORDS_AGAIN:
+            return self.word_logits.values
+        return logit(self.found.probability.clip(1e-4, 1 - 1e-4))[:, None]
 
     def advance(self, network: Network) -> None:
         baseline = self.baseline
         logits = baseline + network.predict(self.inputs, len(baseline), self.threads)
         del self.inputs
         if self.stage.on_words:
-            self.outputs, self.table = logits, word_table(logits, self.evidence, self.n_classes)
-            del self.evidence
+            self.word_logits = FeatureTable(tuple(WORD_OUTPUTS), logits)
+            self.word_scores = word_scores(self.word_logits, self.similarity, self.n_classes)
+            del self.similarity
         else:
-            self.found = replace(self.found, strength=expit(logits[:, 0]))
+            self.found = replace(self.found, probability=expit(logits.ravel()))
 
-        if self.stage is Stage.WORDS:
-            self.found = self._candidates(expit(logits[:, :ALONE]).reshape(-1, self.n_classes, ALONE))
-        elif self.stage is Stage.SIEVE:
-            self.found = self._sifted()
+        if self.stage is ScorerStage.WORDS:
+            self.found = self._candidates()
+        elif self.stage is ScorerStage.PRUNER:
+            self.found = self._pruned()
         elif not self.stage.on_words:
-            if self.stage is Stage.CHUNKS:
-                seeded = [self._seeded(self.seeds.strength * kind) for kind in (self.noisy, ~self.noisy)]
-                self.anchors = table_of([logits[:, 0], np.log(self.found.mentions), *seeded])
-            kept = np.flatnonzero(self.found.strength > _KEPT)
-            self.found, self.anchors = self.found.take(kept), self.anchors[kept]
+            if self.stage is ScorerStage.SPANS:
+                self.first_round = FeatureTable.compact(
+                    {
+                        "first round": logits,
+                        "log mentions": np.log(self.found.mentions),
+                        "is dictionary entry": self._of_seeds(self.seeds.probability * self.noisy),
+                        "is seed": self._of_seeds(self.seeds.probability * ~self.noisy),
+                    }
+                )
+            kept = np.flatnonzero(self.found.probability > _KEPT)
+            self.found, self.first_round = self.found.take(kept), self.first_round.take(kept)
         self.done += 1
 
-    def _columns(self, *makers: Callable[[], Array]) -> list[Array]:
-        """Tables with a row for each candidate: the makers', and the one that every chunk stage has."""
-        makers = (*makers, lambda: beside_columns(self.found, self.table))
-        return thread_map(lambda make: make(), makers, self.threads)
+    def _span_features(self, spans: ScoredSpans, features: Sequence[SpanFeature]) -> list[FeatureTable]:
+        candidates = Candidates(spans, self.seeds, self.noisy, self.classes, self.word_scores, self.threads)
+        return span_features(candidates, features)
 
-    def _seeded(self, values: Array) -> Floats:
+    def _of_seeds(self, values: Array) -> Floats:
         """[candidates] the value of the seed match that each one is, or 0."""
         return matching(self.found.edges, self.seeds.edges, values, labelled=True)
 
-    def _setting(self, absent_words: Floats) -> Floats:
-        """[classes, 6] how much the user has said, and in what way."""
-        seeds, label = self.seeds, self.seeds.edges.label
-        noisy = totals(label, self.noisy, seeds.n_labels) / (np.bincount(label, None, seeds.n_labels) + 1e-6)
-        shared = np.tile([np.log(self.n_classes), seeds.portrait[0, 0]], (seeds.n_labels, 1))
-        setting = np.column_stack([seeds.portrait[:, :2], shared, noisy, np.log1p(absent_words)])
-        return setting[1:].astype(np.float32)
-
-    def _candidates(self, roles: Floats) -> ScoredSpans:
-        """The proposed chunks, the seeds' matches and the long forms of abbreviations."""
+    def _candidates(self) -> ScoredSpans:
+        """The proposed spans, the seeds' matches and the long forms of abbreviations."""
         statistics, seeds = self.statistics, self.seeds
-        roles[:, ~self.described] = 0  # Of a class that nothing describes, nothing is found.
+        positions = SpanPositions(
+            *(
+                expit(self.word_logits[name]).reshape(-1, self.n_classes) * self.has_terms
+                for name in SpanPositions._fields
+            )
+        )
         longest = np.full(seeds.n_labels, _LONGEST, np.int32)
         start, end, label = seeds.edges
         np.maximum.at(longest, label, np.minimum(end - start + 2, _LONGEST_EVER))
         pairs = statistics.abbreviations
-        pair, column = np.nonzero(roles[statistics.stream.types[pairs[:, 2]], :, 0] > 0.05)
-        proposed = propose(statistics.stream, roles, longest[1:], self.threads)
+        pair, column = np.nonzero(positions.inside[statistics.stream.types[pairs[:, 2]]] > 0.05)
+        proposed = propose(statistics.stream, positions, longest[1:], self.threads)
         long_forms = Edges.of(pairs[pair, 0], pairs[pair, 1], column + 1)
         edges = Edges.join([proposed, seeds.edges.take(seeds.edges.label > 0), long_forms])
         edges = edges.take(is_first(factorize(*edges)))
         return ScoredSpans.of(statistics, seeds.n_labels, edges, np.full(edges.size, 0.02, np.float32))
 
-    def _sifted(self) -> ScoredSpans:
-        """The terms that stay in the running, with all their mentions, sorted by term. Seeds always do."""
-        found, seeds = self.found, self.seeds
-        defined = self.statistics.abbreviations
-        promise = found.strength + self._seeded(seeds.strength)
-        promise += 0.01 * np.isin(found.edges.end, defined[:, 1])  # So do the long forms of abbreviations.
-        kept = np.flatnonzero(Terms(found).mean(promise) > _SIFTED)
+    def _pruned(self) -> ScoredSpans:
+        """The likelier terms with all their mentions, sorted by term. Seeds and long forms always stay."""
+        found = self.found
+        score = found.probability + self._of_seeds(self.seeds.probability)
+        score += 0.01 * np.isin(found.edges.end, self.statistics.abbreviations[:, 1])
+        kept = np.flatnonzero(TermGroups(found).mean(score) > _PRUNED)
         return found.take(kept[np.argsort(found.term[kept], kind="stable")])

@@ -1,15 +1,18 @@
+import runpy
+import sys
+
 import numpy as np
 import pytest
 
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.teachers.seed_scorer import score_seeds
-from spacy_pyhscrf.teachers.seed_scorer.network import load_networks
-from spacy_pyhscrf.teachers.seed_scorer.train import course
+from spacy_pyhscrf.teachers.seed_scorer.train import fitting
 from spacy_pyhscrf.teachers.seed_scorer.train.__main__ import main
-from spacy_pyhscrf.teachers.seed_scorer.train.corpora import Labelled
+from spacy_pyhscrf.teachers.seed_scorer.train.corpora import LabelledCorpus
 from spacy_pyhscrf.teachers.seed_scorer.train.episodes import KINDS, draw_episode
-from spacy_pyhscrf.teachers.seed_scorer.train.learning import gradients
-from spacy_pyhscrf.teachers.seed_scorer.train.measuring import best_edges, measure
+from spacy_pyhscrf.teachers.seed_scorer.train.evaluation import best_edges, measure
+from spacy_pyhscrf.teachers.seed_scorer.train.optimiser import gradients
+from spacy_pyhscrf.teachers.seed_scorer.weights import load_networks
 
 
 @pytest.fixture(scope="module")
@@ -30,17 +33,36 @@ def folder(kitchen, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def episodes(folder):
-    return course.draw_episodes([Labelled.read(each) for each in sorted(folder.iterdir())], {}, 4, None)
+    return fitting.draw_episodes(
+        [LabelledCorpus.read(each) for each in sorted(folder.iterdir())], {}, 4, None
+    )
 
 
-def test_the_command_fits_usable_weights_and_reports_each_corpus(folder, episodes, tmp_path, capsys):
-    main([str(folder), "--output", str(tmp_path / "weights.npz"), "--episodes", "8", "--rounds", "2"])
+@pytest.mark.filterwarnings("ignore:.*found in sys.modules")
+def test_the_first_releases_command_fits_usable_weights(folder, episodes, tmp_path, capsys, monkeypatch):
+    general = tmp_path / "general.txt"
+    general.write_text("The cat sat on the mat .\n" * 5)
+    flags = [
+        "--episodes",
+        "8",
+        "--rounds",
+        "2",
+        "--folds",
+        "2",
+        "--threads",
+        "1",
+        "--cache",
+        tmp_path / "cache",
+    ]
+    flags += ["--general", "en", general, "--output", tmp_path / "weights.npz"]
+    monkeypatch.setattr(sys, "argv", ["fit", *map(str, [folder, *flags])])
+    runpy.run_module("spacy_pyhscrf.evidence.scorer.fit", run_name="__main__")
     report = capsys.readouterr().out
     assert report.count("| first |") == report.count("| second |") == 2
 
     episode = draw_episode(episodes[0].text, np.random.default_rng(3), "1-3 seeds")
     text, networks = episode.text, load_networks(tmp_path / "weights.npz")
-    scored = score_seeds(text.corpus, text.statistics, episode.examples, episode.n_labels, networks=networks)
+    scored = score_seeds(text.corpus, text.statistics, episode.matches, episode.n_labels, networks=networks)
     result = measure(episode, *scored)
     assert result.f.max() > result.matching_f + 20
 
@@ -59,7 +81,7 @@ def test_bad_corpora_get_a_message(tmp_path, content, message):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_of_user_gives_what_it_says(episodes, kind):
     episode = draw_episode(episodes[0].text, np.random.default_rng(0), kind)
-    edges, noisy, _ = episode.examples
+    edges, noisy, _ = episode.matches
     assert noisy.any() == (kind == "dictionary")
     assert (edges.label == 0).any() == (kind == "answers")
     trusted = set(zip(*edges.take(~noisy & (edges.label > 0)), strict=True))
@@ -68,10 +90,10 @@ def test_each_kind_of_user_gives_what_it_says(episodes, kind):
 
 def test_recutting_keeps_the_entities_that_it_can():
     whole = [("anti-CD3", "B-X"), ("serum", "I-X"), ("is", "O"), ("T-cell", "O")]
-    split = Labelled("name", "en", [whole]).recut()
+    split = LabelledCorpus("name", "en", [whole]).recut()
     assert split.sentences[0][:4] == [("anti", "B-X"), ("-", "I-X"), ("CD3", "I-X"), ("serum", "I-X")]
     assert split.recut().sentences == [whole]
-    partly = Labelled("name", "en", [[("drug", "B-X"), ("-", "O"), ("induced", "O")]])
+    partly = LabelledCorpus("name", "en", [[("drug", "B-X"), ("-", "O"), ("induced", "O")]])
     assert partly.recut().sentences == [[("drug-induced", "O")]]
 
 

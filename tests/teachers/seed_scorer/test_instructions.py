@@ -1,11 +1,11 @@
-from spacy_pyhscrf.teachers.seed_scorer.train.corpora import Labelled
+from spacy_pyhscrf.teachers.seed_scorer.train.corpora import LabelledCorpus
 from spacy_pyhscrf.teachers.seed_scorer.train.instructions import as_instructions
 
 REPORT = "The/O powder/B-M was/O dried/B-V and/O then/O stirred/B-V ./O"
 
 
 def corpus(language, count):
-    return Labelled("lab", language, [[tuple(pair.split("/")) for pair in REPORT.split()]] * count)
+    return LabelledCorpus("lab", language, [[tuple(pair.split("/")) for pair in REPORT.split()]] * count)
 
 
 def test_a_report_becomes_instructions_with_the_same_labels():

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_limits
 
+from spacy_pyhscrf._util.threads import single_threaded_blas
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.teachers.seed_scorer import score_seeds
-from spacy_pyhscrf.teachers.seed_scorer.network import SHIPPED
-from spacy_pyhscrf.teachers.seed_scorer.train.corpora import Labelled
-from spacy_pyhscrf.teachers.seed_scorer.train.episodes import find_examples
-from spacy_pyhscrf.teachers.seed_scorer.train.measuring import best_edges
+from spacy_pyhscrf.teachers.seed_scorer.train.corpora import LabelledCorpus
+from spacy_pyhscrf.teachers.seed_scorer.train.episodes import match_terms
+from spacy_pyhscrf.teachers.seed_scorer.train.evaluation import best_edges
+from spacy_pyhscrf.teachers.seed_scorer.weights import SHIPPED
 from spacy_pyhscrf.word_statistics.statistics import build_statistics
 
 FOOD, TOOL = 1, 2
@@ -22,17 +22,17 @@ SEEDS = [
 
 
 def score(corpus, seeds, n_labels=3, dictionary=(), language="en", threads=1):
-    with threadpool_limits(1):
+    with single_threaded_blas():
         statistics = build_statistics(corpus, None, language, threads=threads)
         return score_seeds(
-            corpus, statistics, find_examples(corpus, seeds, dictionary), n_labels, threads=threads
+            corpus, statistics, match_terms(corpus, seeds, dictionary), n_labels, threads=threads
         )
 
 
-def chance_of(corpus, scored, term, label):
+def probability_of(corpus, scored, term, label):
     """The mean probability over the term's mentions."""
     known = dict(zip(zip(*scored[0], strict=True), scored[1], strict=True))
-    mentions = find_examples(corpus, [(term, label)], []).edges
+    mentions = match_terms(corpus, [(term, label)], []).edges
     assert mentions.size
     return np.mean([known.get(edge, 0) for edge in zip(*mentions, strict=True)])
 
@@ -58,51 +58,56 @@ def test_it_finds_the_terms_that_are_no_seeds(kitchen, corpus, scored):
         for offset, (_, entities) in zip(corpus.sentences, kitchen, strict=False)
         for start, end, name in entities
     }
-    matches = find_examples(corpus, SEEDS, []).edges
+    matches = match_terms(corpus, SEEDS, []).edges
     assert f_score((matches, np.ones(matches.size)), gold) < 0.55
     assert f_score(scored, gold) > 0.8
 
 
 def test_edges_are_distinct_ordered_and_share_each_words_probability(corpus, scored):
-    edges, chance = scored
+    edges, probability = scored
     listed = list(zip(*edges, strict=True))
     assert listed == sorted(set(listed))
-    borne = np.zeros(len(corpus))
-    for (start, end, _), probability in zip(listed, chance, strict=True):
+    covered = np.zeros(len(corpus))
+    for (start, end, _), own in zip(listed, probability, strict=True):
         assert not ((corpus.sentences > start) & (corpus.sentences < end)).any()
-        borne[start:end] += probability
-    assert chance.min() > 0 and borne.max() < 1.0001 and edges.label.min() == 1
+        covered[start:end] += own
+    assert probability.min() > 0 and covered.max() < 1.0001 and edges.label.min() == 1
 
 
 def test_threads_change_nothing(corpus, scored):
-    edges, chance = score(corpus, SEEDS, threads=3)
-    assert np.array_equal(edges, scored[0]) and np.array_equal(chance, scored[1])
+    edges, probability = score(corpus, SEEDS, threads=3)
+    assert np.array_equal(edges, scored[0]) and np.array_equal(probability, scored[1])
 
 
 def test_a_rejected_term_is_never_found(corpus, scored):
-    assert chance_of(corpus, scored, "butter", FOOD) > 0.3
-    assert chance_of(corpus, score(corpus, [*SEEDS, ("butter", 0)]), "butter", FOOD) == 0
+    assert probability_of(corpus, scored, "butter", FOOD) > 0.3
+    assert probability_of(corpus, score(corpus, [*SEEDS, ("butter", 0)]), "butter", FOOD) == 0
 
 
 def test_an_unlikely_seed_is_found_but_an_unlikely_dictionary_entry_need_not_be(corpus):
-    assert chance_of(corpus, score(corpus, [*SEEDS, ("until", FOOD)]), "until", FOOD) > 0.5
-    assert chance_of(corpus, score(corpus, SEEDS, dictionary=[("until", FOOD)]), "until", FOOD) < 0.5
+    assert probability_of(corpus, score(corpus, [*SEEDS, ("until", FOOD)]), "until", FOOD) > 0.5
+    assert probability_of(corpus, score(corpus, SEEDS, dictionary=[("until", FOOD)]), "until", FOOD) < 0.5
 
 
 def test_a_seed_inside_a_longer_one_forces_no_boundary(corpus):
     scored = score(corpus, [*SEEDS, ("oil", FOOD)])
-    assert chance_of(corpus, scored, "olive oil", FOOD) > 0.5 > 0.25 > chance_of(corpus, scored, "oil", FOOD)
+    assert (
+        probability_of(corpus, scored, "olive oil", FOOD)
+        > 0.5
+        > 0.25
+        > probability_of(corpus, scored, "oil", FOOD)
+    )
 
 
 def test_a_seed_of_two_classes_may_be_either(corpus):
     scored = score(corpus, [*SEEDS, ("rice", FOOD), ("rice", TOOL)])
-    assert chance_of(corpus, scored, "rice", FOOD) > chance_of(corpus, scored, "rice", TOOL) > 0.1
+    assert probability_of(corpus, scored, "rice", FOOD) > probability_of(corpus, scored, "rice", TOOL) > 0.1
 
 
 def test_a_long_seed_is_a_candidate(kitchen):
     title = [f"word{i}" for i in range(25)]
     corpus = Corpus.from_words([[words for words, _ in kitchen[:50]] + [["Read", *title, "."]]])
-    assert chance_of(corpus, score(corpus, [(" ".join(title), 1)], 2), " ".join(title), 1) > 0.5
+    assert probability_of(corpus, score(corpus, [(" ".join(title), 1)], 2), " ".join(title), 1) > 0.5
 
 
 @pytest.mark.parametrize(
@@ -119,7 +124,7 @@ def test_a_long_seed_is_a_candidate(kitchen):
 def test_degenerate_text_still_gives_the_seeds_matches(sentences):
     corpus = Corpus.from_words([sentences])
     scored = score(corpus, [("garlic", FOOD), ("never there", TOOL)], 4)
-    assert np.isfinite(scored[1]).all() and chance_of(corpus, scored, "garlic", FOOD) > 0.3
+    assert np.isfinite(scored[1]).all() and probability_of(corpus, scored, "garlic", FOOD) > 0.3
 
 
 def test_nothing_is_found_without_text_or_without_anything_to_go_by(corpus):
@@ -140,7 +145,9 @@ def test_the_weights_are_small():
     ],
 )
 def test_two_seeds_a_class_go_far_on_real_text(shared, name, seeds, floor):
-    labelled = Labelled.read(shared / "corpora" / "fit" / name).excerpt(40_000, np.random.default_rng(0))
+    labelled = LabelledCorpus.read(shared / "corpora" / "fit" / name).excerpt(
+        40_000, np.random.default_rng(0)
+    )
     corpus, (entities, names) = labelled.corpus(), labelled.entities()
     labels = {name: label for label, name in enumerate(seeds, 1)}
     gold = {

@@ -8,10 +8,12 @@ from scipy.sparse import csr_array
 
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.lattice.edges import Edges
-from spacy_pyhscrf.teachers.seed_scorer import candidates, likeness, surroundings
-from spacy_pyhscrf.teachers.seed_scorer.features.inputs import Block, assemble, computed, pooled, table_of
+from spacy_pyhscrf.teachers.seed_scorer import candidates
+from spacy_pyhscrf.teachers.seed_scorer.features import neighbourhood, similarity
+from spacy_pyhscrf.teachers.seed_scorer.features.inputs import Block, assemble, computed, input_names, pooled
 from spacy_pyhscrf.teachers.seed_scorer.features.words import margins
-from spacy_pyhscrf.word_statistics.stream import Stream
+from spacy_pyhscrf.word_statistics.stream import TokenStream
+from spacy_pyhscrf.word_statistics.table import FeatureTable
 
 randoms = st.integers(0, 10_000).map(np.random.default_rng)
 
@@ -25,7 +27,7 @@ def random_edges(random, count, size):
 def test_leaving_out_equals_refitting_without_the_row(random):
     inputs, targets = random.standard_normal((2, 12, 3), np.float32)
     weights = random.choice(np.array([0, 0.5, 2], np.float32), 12)
-    found = likeness._left_out(inputs, targets, weights, 1.0)
+    found = similarity._left_out(inputs, targets, weights, 1.0)
     for row in range(12):
         weighted = inputs.T * np.where(np.arange(12) == row, 0, weights)
         refitted = np.linalg.solve(weighted @ inputs + np.eye(3), weighted @ targets)
@@ -36,7 +38,7 @@ def test_leaving_out_equals_refitting_without_the_row(random):
 def test_lifts_come_from_the_other_types_on_each_link(random):
     links = random.integers(0, 3, (6, 4)).astype(np.float32)
     rates = random.random((6, 2), np.float32)
-    found = likeness._spread("link", csr_array(links), rates, True)
+    found = similarity._spread("link", csr_array(links), rates, True)
     prior = ((links.T @ rates).sum(axis=0) + 1e-3) / (links.sum() + 1)
     for word in range(6):
         others = np.delete(links, word, axis=0)
@@ -54,65 +56,82 @@ def test_lifts_come_from_the_other_types_on_each_link(random):
 def test_peers_are_the_other_terms_with_the_same_key(random):
     key, term, label = (random.integers(1, high, 30).astype(np.int32) for high in (4, 8, 3))
     term.sort()
-    say, strength = random.random((2, 30), np.float32)
+    sample_weight, probability = random.random((2, 30), np.float32)
     priors, lifts = random.uniform(0.1, 1, (2, 3)), np.empty((2, 30), np.float32)
-    surroundings._other_terms(key, term, label, say, strength, priors, np.zeros((4, 3, 2)), lifts)
+    neighbourhood._other_terms(
+        key, term, label, sample_weight, probability, priors, np.zeros((4, 3, 2)), lifts
+    )
     for i in range(30):
         peers = (key == key[i]) & (term != term[i])
         alike = peers & (label == label[i])
-        believed = say[alike] @ strength[alike] / priors[:, label[i]]
-        expected = np.add(believed, [3, 0.7]) / [say[alike].sum() + 3, say[peers] @ strength[peers] + 0.7]
+        others = sample_weight[alike] @ probability[alike] / priors[:, label[i]]
+        expected = np.add(others, [3, 0.7]) / [
+            sample_weight[alike].sum() + 3,
+            sample_weight[peers] @ probability[peers] + 0.7,
+        ]
         assert lifts[:, i] == pytest.approx(expected, rel=1e-4)
 
 
 @given(randoms)
-def test_the_mass_around_a_chunk_is_that_of_the_edges_there(random):
-    believed, asked = random_edges(random, 12, 20), random_edges(random, 8, 20)
-    strength = random.random(12, np.float32) / 4
-    found = surroundings.SpanNeighbourhood(np.zeros(20, np.int32)).read(
-        believed, strength, asked.start, asked.end
-    )
-    first, last, _ = believed
+def test_the_mass_around_a_span_is_that_of_the_edges_there(random):
+    others, asked = random_edges(random, 12, 20), random_edges(random, 8, 20)
+    probability = random.random(12, np.float32) / 4
+    found = neighbourhood.SpanNeighbourhood(np.zeros(20, np.int32)).read(others, probability, asked)
+    first, last, _ = others
     for i, (start, end, _) in enumerate(zip(*asked, strict=True)):
-        conditions = [
-            first == start,
-            last == end,
-            (first < start) & (last > start),
-            (first < end) & (last > end),
-            (first > start) & (first < end),
-            (last > start) & (last < end),
-            last == start,
-            first == end,
-        ]
-        assert found[:8, i] ** 2 == pytest.approx(np.array(conditions) @ strength, abs=1e-5)
+        conditions = {
+            "same start": first == start,
+            "same end": last == end,
+            "across start": (first < start) & (last > start),
+            "across end": (first < end) & (last > end),
+            "starts inside": (first > start) & (first < end),
+            "ends inside": (last > start) & (last < end),
+            "just before": last == start,
+            "just after": first == end,
+        }
+        for name, holds in conditions.items():
+            assert found[name][i] ** 2 == pytest.approx(holds @ probability, abs=1e-5)
 
 
 @given(randoms)
 def test_candidates_are_the_chunks_over_the_floor(random):
     corpus = Corpus.from_words([[list("abcab"), list("c"), list("bbca")]])
-    stream = Stream.of(corpus, np.arange(3, dtype=np.int32))
-    roles, longest = random.random((4, 2, 3), np.float32) ** 5, np.array([2, 4], np.int32)
+    stream = TokenStream.of(corpus, np.arange(3, dtype=np.int32))
+    positions, longest = random.random((4, 2, 3), np.float32) ** 5, np.array([2, 4], np.int32)
     expected = set()
     for start in stream.place:
         for column in range(2):
             for end in range(start + 1, start + longest[column] + 1):
-                inside, first, last = roles[stream.types[start:end], column].T
-                joints = np.prod((1 - last[:-1]) * (1 - first[1:])) ** 0.35
-                rough = np.mean(inside**0.25) ** 4 * (first[0] * last[-1]) ** 0.8 * joints
+                inside, first, last = positions[stream.types[start:end], column].T
+                between = np.prod((1 - last[:-1]) * (1 - first[1:])) ** 0.35
+                rough = np.mean(inside**0.25) ** 4 * (first[0] * last[-1]) ** 0.8 * between
                 if stream.words[start:end].min() >= 0 and rough > candidates._FLOOR:
                     expected.add((start, end, column + 1))
-    assert set(zip(*candidates.propose(stream, roles, longest, 1), strict=True)) == expected
+    assert (
+        set(zip(*candidates.propose(stream, positions.transpose(2, 0, 1), longest, 1), strict=True))
+        == expected
+    )
 
 
 @given(randoms)
 def test_blocks_are_read_pooled_and_joined(random):
     table, keys = random.standard_normal((10, 3), np.float32), random.integers(0, 5, 20).astype(np.int32)
     start, end, label = random_edges(random, 6, 20)
+    columns = dict(zip("abc", table.T, strict=True))
     blocks = [
-        Block(table_of(list(table.T)), label),
-        computed(table[:6]),
-        pooled(table, keys, 2, label - 1, start, end),
+        Block("class", FeatureTable.compact(columns), label),
+        computed("span", FeatureTable.of(columns).take(slice(6))),
+        computed("words", pooled(FeatureTable.of(columns), keys, 2, label - 1, start, end)),
     ]
+    names = input_names(lambda _: blocks)
+    assert names[2:7] + names[-1:] == (
+        "class: c",
+        "span: a",
+        "span: b",
+        "span: c",
+        "words: mean a",
+        "words: max c",
+    )
     for i, row in enumerate(assemble(blocks)):
         inside = table[keys[start[i] : end[i]] * 2 + label[i] - 1]
         expected = [table[label[i]], table[i], inside.mean(axis=0), inside.min(axis=0), inside.max(axis=0)]

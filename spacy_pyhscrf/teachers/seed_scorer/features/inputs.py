@@ -1,8 +1,4 @@
-"""A network's input, described as blocks of columns that are read from tables.
-
-The large tables hold 16-bit fixed-point numbers, which take half the memory of floats and, unlike half
-precision, convert to them at full speed.
-"""
+"""A network's input, described as blocks of named columns that are read from tables."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -11,61 +7,54 @@ import numpy as np
 
 from spacy_pyhscrf._util.arrays import Array, Floats, Ints
 from spacy_pyhscrf._util.jit import kernel
+from spacy_pyhscrf.word_statistics.table import UNIT, FeatureTable
 
-UNIT = 1024  # the fixed-point number that stands for 1
+# Inputs that describe how a word or a class looks would let a network learn its corpora by heart.
+WORD_NOISE, CLASS_NOISE = 0.7, 2.0
 
 
 class Block(NamedTuple):
-    """Input row i reads `table[rows[i]]`."""
+    """Some columns of a network's input. Input row i reads row `rows[i]` of the table."""
 
-    table: Array
+    subject: str  # what the table's rows stand for here, such as "first word"
+    table: FeatureTable
     rows: Array
-    blur: float = 0.25  # the noise that fitting adds, in standard deviations
+    noise_std: float = 0.25  # of the noise that fitting adds to the standardised inputs
 
 
-# Inputs that say how a word or a class looks would let a network learn its corpora by heart.
-WORD_BLUR, CLASS_BLUR = 0.7, 2.0
-
-Rows = Callable[[Ints], list[Block]]  # the blocks for the input rows with these numbers
+Inputs = Callable[[Ints], list[Block]]  # gives the blocks for the input rows with these numbers
 
 
-def packed(values: Array) -> Array:
-    """In fixed point, which reaches to 31."""
-    return (np.clip(values, -31, 31, dtype=np.float32) * UNIT).astype(np.int16, order="C")
+def input_names(inputs: Inputs) -> tuple[str, ...]:
+    blocks = inputs(np.empty(0, np.int32))
+    return tuple(f"{block.subject}: {name}" for block in blocks for name in block.table.names)
 
 
-def table_of(columns: Sequence[Array]) -> Array:
-    """[rows, columns] in fixed point. The columns may have any one shape, and are flattened."""
-    stacked = np.array([packed(column).ravel() for column in columns])
-    table = np.empty(stacked.shape[::-1], np.int16)
-    for start in range(0, len(table), 1024):  # Turned in pieces that fit the processor's cache.
-        table[start : start + 1024] = stacked[:, start : start + 1024].T
-    return table
-
-
-def computed(values: Array) -> Block:
+def computed(subject: str, table: FeatureTable) -> Block:
     """A block whose rows are already the input's."""
-    return Block(values, np.arange(len(values)))
+    return Block(subject, table, np.arange(len(table)))
 
 
-def assemble(blocks: list[Block]) -> Floats:
-    inputs = np.empty((len(blocks[0].rows), sum(block.table.shape[1] for block in blocks)), np.float32)
+def assemble(blocks: Sequence[Block]) -> Floats:
+    inputs = np.empty((len(blocks[0].rows), sum(len(block.table.names) for block in blocks)), np.float32)
     offset = 0
-    for table, rows, _ in blocks:
-        fixed = table.dtype == np.int16
-        table = np.ascontiguousarray(table, np.int16 if fixed else np.float32)
-        _copy_rows(
-            table, rows.astype(np.int32, copy=False), np.float32(1 / UNIT if fixed else 1), inputs, offset
-        )
-        offset += table.shape[1]
+    for _, table, rows, _ in blocks:
+        fixed = table.values.dtype == np.int16
+        values = np.ascontiguousarray(table.values, np.int16 if fixed else np.float32)
+        scale = np.float32(1 / UNIT if fixed else 1)
+        _copy_rows(values, rows.astype(np.int32, copy=False), scale, inputs, offset)
+        offset += len(table.names)
     return inputs
 
 
-def pooled(table: Floats, keys: Ints, stride: int, column: Ints, start: Ints, end: Ints) -> Block:
-    """The mean, least and greatest of the rows `keys[p] * stride + column` over each chunk's places p."""
-    found = np.zeros((len(start), 3, table.shape[1]), np.float32)
-    _pool(table, keys, stride, column, start, end, found)
-    return computed(found.reshape(len(start), 3 * table.shape[1]))
+def pooled(
+    table: FeatureTable, keys: Ints, stride: int, column: Ints, start: Ints, end: Ints
+) -> FeatureTable:
+    """The mean, least and greatest of the rows `keys[p] * stride + column` over each span's places p."""
+    names = tuple(f"{kind} {name}" for kind in ("mean", "min", "max") for name in table.names)
+    found = np.zeros((len(start), 3, len(table.names)), np.float32)
+    _pool(table.values, keys, stride, column, start, end, found)
+    return FeatureTable(names, found.reshape(len(start), len(names)))
 
 
 @kernel

@@ -1,20 +1,31 @@
-"""The word network's inputs: a row for each word type and class."""
+"""The word network's inputs and outputs. Both have a row for each word type and class."""
 
 import numpy as np
 from scipy.special import expit
 
-from spacy_pyhscrf._util.arrays import Array, Floats, Ints
+from spacy_pyhscrf._util.arrays import Floats, Ints
 from spacy_pyhscrf.word_statistics.statistics import Statistics
+from spacy_pyhscrf.word_statistics.table import Columns, FeatureTable
 
-from ..scored_spans import LOOKS, Roles, ScoredSpans
-from .inputs import CLASS_BLUR, UNIT, WORD_BLUR, Block, Rows, computed, table_of
-from .likeness import Measures, by_type, by_word, measure_likeness
+from ..scored_spans import ScoredSpans, SpanPositions
+from .inputs import CLASS_NOISE, WORD_NOISE, Block, Inputs, computed
+from .similarity import ClassWords, by_type, by_word, similarities
 
-# The network's outputs, as logits. "Any" is any entity that the corpus has, of a class with seeds or not.
-INSIDE, FIRST, LAST, ALONE, ANY_INSIDE, ANY_FIRST, ANY_LAST = range(7)
-IS_RARE = np.isin(np.arange(7), [INSIDE, ANY_INSIDE]).astype(np.float32)
+# The network's outputs, and the logits that it adds to. "First", "last" and "alone" are conditional on
+# "inside". "Any" is any entity that the corpus has, of a class with seeds or not.
+WORD_OUTPUTS = {
+    "inside": -4,
+    "first": 0,
+    "last": 0,
+    "alone": 0,
+    "any inside": -4,
+    "any first": 0,
+    "any last": 0,
+}
+# The word scores that are pooled over a span, and read further away from it.
+MAIN_SCORES = "inside", "probability", "margin", "other classes", "any inside"
 
-# Measures that are also given as a margin over the best other class, and for label 0.
+# Similarities that are also given as a margin over the best other class, and for label 0.
 _COMPARED = (
     "own inside",
     "centre",
@@ -28,7 +39,8 @@ _COMPARED = (
     "suffix inside",
     "piece inside",
 )
-_GAUGED = (
+# Similarities that are also averaged over a class.
+_AVERAGED = (
     "rank",
     "nearest",
     "plain nearest",
@@ -39,7 +51,7 @@ _GAUGED = (
     "piece inside",
     "list dense",
 )
-# Measures that go straight on to the chunk network. They come first in the table.
+# Similarities that go straight on to the span networks.
 _PASSED_ON = (
     "own first",
     "own last",
@@ -49,30 +61,30 @@ _PASSED_ON = (
     "ridge first",
     "ridge last",
 )
-# In the word table: the column that holds P(inside), and how many columns make a summary.
-CHANCE, N_BRIEF = 1, 5
 
 
-def seed_evidence(seeds: ScoredSpans, absent: Roles, threads: int) -> Array:
-    """[(V + 1) * classes, measures] from the seeds. Label 0 holds the rejected terms."""
+def similarity_to_seeds(seeds: ScoredSpans, absent: SpanPositions, threads: int) -> FeatureTable:
+    """[(V + 1) * classes] how similar each word type is to each class's seeds, and to the rejected terms."""
     statistics = seeds.statistics
-    found = seeds.roles(seeds.strength * seeds.say)
-    mass = Roles(*(by_word(statistics, role) + more for role, more in zip(found, absent, strict=True)))
-    # A seed speaks for its words even where they mostly stand outside it.
-    hints = (np.minimum(by_type(statistics, role), 3) / 10 for role in absent)
-    rates = Roles(*(np.maximum(np.sqrt(rate), hint) for rate, hint in zip(seeds.rates(), hints, strict=True)))
-    measures = measure_likeness(statistics, rates, mass, 200, threads)
-    return table_of([*_columns(measures), *_gauges(statistics, measures)])
+    found = seeds.position_totals(seeds.probability * seeds.sample_weight)
+    terms = (by_word(statistics, own) + more for own, more in zip(found, absent, strict=True))
+    # A seed is evidence for its words even where they mostly stand outside it.
+    least = (np.minimum(by_type(statistics, each), 3) / 10 for each in absent)
+    rates = (np.maximum(np.sqrt(own), low) for own, low in zip(seeds.position_rates(), least, strict=True))
+    measures = similarities(
+        ClassWords(statistics, SpanPositions(*rates), SpanPositions(*terms), 200, threads)
+    )
+    return FeatureTable.compact(_by_class(measures) | _class_averages(statistics, measures))
 
 
-def found_evidence(found: ScoredSpans, threads: int) -> Array:
-    """The same from what the last round found. Label 0 holds all the classes together."""
+def similarity_to_found(found: ScoredSpans, threads: int) -> FeatureTable:
+    """The same for what the last round found. Label 0 holds all the classes together."""
     statistics = found.statistics
-    rates, mass = found.rates(), found.roles(found.strength**2 * found.say)
-    for role in (*rates, *mass):
-        role[:, 0] = role.sum(axis=1)
-    mass = Roles(*(by_word(statistics, role) for role in mass))
-    return table_of(_columns(measure_likeness(statistics, rates, mass, 60, threads)))
+    rates, terms = found.position_rates(), found.position_totals(found.probability**2 * found.sample_weight)
+    for each in (*rates, *terms):
+        each[:, 0] = each.sum(axis=1)
+    terms = SpanPositions(*(by_word(statistics, each) for each in terms))
+    return FeatureTable.compact(_by_class(similarities(ClassWords(statistics, rates, terms, 60, threads))))
 
 
 def margins(values: Floats) -> Floats:
@@ -83,50 +95,56 @@ def margins(values: Floats) -> Floats:
     return values - np.where(values == best, second, best)
 
 
-def _columns(measures: Measures) -> list[Floats]:
-    columns = [measures[name][:, 1:] for name in dict.fromkeys([*_PASSED_ON, *measures])]
+def _by_class(measures: Columns) -> Columns:
+    """From [V + 1, labels] to [V + 1, classes]."""
+    columns = {name: measures[name][:, 1:] for name in [*_PASSED_ON, *measures]}
     for name in _COMPARED:
-        columns += [margins(measures[name][:, 1:]), np.broadcast_to(measures[name][:, :1], columns[0].shape)]
+        columns[f"{name} margin"] = margins(columns[name])
+        columns[f"{name} of label 0"] = np.broadcast_to(measures[name][:, :1], columns[name].shape)
     return columns
 
 
-def _gauges(statistics: Statistics, measures: Measures) -> list[Floats]:
+def _class_averages(statistics: Statistics, measures: Columns) -> Columns:
     """Means over the seeds' words, and over the words most like them. They hint at a class's size."""
     own = np.expm1(measures["terms inside"][:, 1:]) + 1e-9
-    counts = np.expm1(statistics.traits.core[:, :1] * 0.6)
+    counts = np.expm1(statistics.word_features.basic["log count"][:, None] * 0.6)
     top = np.exp(-np.exp(measures["rank"][:, 1:]) / 0.02) * counts + 1e-9
-    return [
-        np.broadcast_to(np.average(measures[name][:, 1:], axis=0, weights=weights), own.shape)
-        for name in _GAUGED
-        for weights in (own, top)
-    ]
+    return {
+        f"{name} of {which}": np.broadcast_to(np.average(measures[name][:, 1:], 0, weights), own.shape)
+        for name in _AVERAGED
+        for which, weights in (("seed words", own), ("top words", top))
+    }
 
 
-def word_table(outputs: Floats, evidence: Array, n_classes: int) -> Floats:
-    """[(V + 1) * classes, 18] what the word network, and the evidence that it saw, say of each word type."""
-    outputs = outputs.clip(-12, 12)
-    outputs[-n_classes:] = -10 * IS_RARE  # the gap
-    inside = outputs[:, INSIDE].reshape(-1, n_classes)
-    chance = expit(inside)
-    rivals = np.sqrt((chance.sum(axis=1, keepdims=True) - chance).clip(0))
-    brief = [column.ravel() for column in (inside, chance, margins(inside), rivals, outputs[:, ANY_INSIDE])]
-    others = outputs[:, [FIRST, LAST, ALONE, ANY_FIRST, ANY_LAST]]
-    return np.column_stack([*brief, others, evidence[:, : len(_PASSED_ON)] / np.float32(UNIT)])
+def word_inputs(
+    statistics: Statistics, similarity: FeatureTable, classes: FeatureTable, task: FeatureTable
+) -> Inputs:
+    """Rows are numbered `type * classes + class`."""
+    basic = statistics.word_features.basic
+    usual = classes.select([f"last word {name}" for name in basic.names]).values
 
-
-def first_word_rows(statistics: Statistics, evidence: Array, portrait: Floats, setting: Floats) -> Rows:
-    """Rows are numbered `type * classes + class`, as in the evidence."""
-    core = statistics.traits.core
-    usual = portrait[1:, LOOKS : LOOKS + core.shape[1]]
-
-    def rows(chosen: Ints) -> list[Block]:
-        word, column = np.divmod(chosen, len(setting))
+    def inputs(chosen: Ints) -> list[Block]:
+        word, column = np.divmod(chosen, len(classes) - 1)
+        distance = FeatureTable(basic.names, np.abs(basic.values[word] - usual[column + 1]))
         return [
-            Block(evidence, chosen),
-            computed(np.abs(core[word] - usual[column])),
-            *(Block(group, word, WORD_BLUR / 2) for group in statistics.traits),
-            Block(portrait, column + 1, CLASS_BLUR),
-            Block(setting, column),
+            Block("similarity", similarity, chosen),
+            computed("distance from seeds", distance),
+            *(Block("word", group, word, WORD_NOISE / 2) for group in statistics.word_features),
+            Block("class", classes, column + 1, CLASS_NOISE),
+            Block("task", task, column + 1),
         ]
 
-    return rows
+    return inputs
+
+
+def word_scores(logits: FeatureTable, similarity: FeatureTable, n_classes: int) -> FeatureTable:
+    """[(V + 1) * classes] what the span networks are told of each word type."""
+    scores = {name: logits[name].clip(-12, 12) for name in WORD_OUTPUTS}
+    for name, prior in WORD_OUTPUTS.items():
+        scores[name][-n_classes:] = -10 if prior else 0  # the gap between sentences
+    inside = scores["inside"].reshape(-1, n_classes)
+    probability = expit(inside)
+    scores["probability"], scores["margin"] = probability, margins(inside)
+    scores["other classes"] = np.sqrt((probability.sum(axis=1, keepdims=True) - probability).clip(0))
+    scores |= {name: similarity[name] for name in _PASSED_ON}
+    return FeatureTable.of({name: scores[name] for name in [*MAIN_SCORES, *scores]})

@@ -1,1 +1,1 @@
-"""Fitting the seed scorer: `python -m spacy_pyhscrf.evidence.scorer.fit --help`."""
+"""Fitting the seed scorer: `python -m spacy_pyhscrf.teachers.seed_scorer.train --help`."""

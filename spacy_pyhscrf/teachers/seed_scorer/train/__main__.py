@@ -6,15 +6,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
-from spacy_pyhscrf._util.threads import thread_map
+from spacy_pyhscrf._util.threads import single_threaded_blas, thread_map
 from spacy_pyhscrf.errors import PyhscrfError
 
-from ..network import save_networks
-from .corpora import Labelled, read_general
-from .course import draw_episodes, fit_networks, log, measure_rounds
-from .measuring import table
+from ..weights import save_networks
+from .corpora import LabelledCorpus, read_general
+from .evaluation import table
+from .fitting import draw_episodes, fit_networks, log, measure_rounds
 
 _MOST_TESTED = 190  # episodes
 
@@ -26,7 +24,9 @@ def _positive(text: str) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("python -m spacy_pyhscrf.evidence.scorer.fit", description=__doc__)
+    parser = argparse.ArgumentParser(
+        "python -m spacy_pyhscrf.teachers.seed_scorer.train", description=__doc__
+    )
     add = parser.add_argument
     add(
         "folder",
@@ -55,7 +55,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _fit(options: argparse.Namespace) -> None:
-    corpora = [Labelled.read(folder) for folder in sorted(options.folder.iterdir()) if folder.is_dir()]
+    corpora = [LabelledCorpus.read(folder) for folder in sorted(options.folder.iterdir()) if folder.is_dir()]
     corpora = [corpus for corpus in corpora if corpus.entities()[0].size]
     if not corpora:
         raise PyhscrfError(f"{options.folder} has no folder with entities in .conll files.")
@@ -81,7 +81,7 @@ def _fit(options: argparse.Namespace) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     options = _parser().parse_args(arguments)
     try:
-        with threadpool_limits(1):
+        with single_threaded_blas():
             _fit(options)
     except (PyhscrfError, OSError, UnicodeDecodeError) as error:
         sys.exit(f"Error: {error}")

@@ -18,13 +18,15 @@ _HYPHEN = re.compile(r"(?<=\w)([-/])(?=\w)")
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledCorpus:
+    """Sentences with gold tags, read from one folder."""
+
     name: str
     language: str
     sentences: list[Sentence]
 
     @classmethod
-    def read(cls, folder: Path) -> "Labelled":
+    def read(cls, folder: Path) -> "LabelledCorpus":
         """The folder's .conll files. A name such as `ja_news` gives the language; otherwise it is English."""
         sentences = [sentence for path in sorted(folder.glob("*.conll")) for sentence in read_conll(path)]
         prefix = re.match(r"([a-z]{2})_", folder.name)
@@ -33,24 +35,24 @@ class Labelled:
     def __len__(self) -> int:
         return sum(map(len, self.sentences))
 
-    def excerpt(self, n_words: int, random: np.random.Generator) -> "Labelled":
+    def excerpt(self, n_words: int, random: np.random.Generator) -> "LabelledCorpus":
         """About this many consecutive words, from anywhere."""
         ends = np.array(list(accumulate(map(len, self.sentences))))
         start = random.integers(max(ends[-1] - n_words, 0) + 1)
         first, last = np.searchsorted(ends, [start, start + n_words])
         return replace(self, sentences=self.sentences[first : last + 1])
 
-    def lower_cased(self) -> "Labelled":
+    def lower_cased(self) -> "LabelledCorpus":
         return replace(
             self, sentences=[[(word.lower(), tag) for word, tag in each] for each in self.sentences]
         )
 
-    def dense(self) -> "Labelled":
+    def dense(self) -> "LabelledCorpus":
         """Without the sentences that hold no entity."""
         kept = [each for each in self.sentences if not each or any(tag != "O" for _, tag in each)]
         return replace(self, sentences=kept)
 
-    def recut(self) -> "Labelled":
+    def recut(self) -> "LabelledCorpus":
         """With hyphenated words split if they are mostly whole, and joined if they are mostly split."""
         words = [word for sentence in self.sentences for word, _ in sentence]
         whole = sum("-" in word[1:-1] for word in words) > words.count("-")

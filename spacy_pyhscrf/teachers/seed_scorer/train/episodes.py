@@ -13,7 +13,7 @@ from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.word_statistics.statistics import Statistics
 
-from ..scored_spans import Examples, matching
+from ..scored_spans import SeedMatches, matching
 
 # How a user gives terms, and how often we pretend that they do.
 KINDS = {"1-3 seeds": 0.32, "5-20 seeds": 0.31, "answers": 0.17, "marked": 0.09, "dictionary": 0.11}
@@ -24,7 +24,7 @@ Term = tuple[str, int]  # with its label
 
 
 @dataclass(frozen=True, eq=False)
-class Text:
+class Excerpt:
     """An excerpt of a labelled corpus."""
 
     source: str
@@ -40,18 +40,20 @@ class Text:
 
 @dataclass(frozen=True, eq=False)
 class Episode:
-    text: Text
+    """One simulated user: an excerpt, the entities that they want, and the terms that they give."""
+
+    text: Excerpt
     kind: str
     n_labels: int
     gold: Edges  # of the classes that this user wants, under their labels
-    examples: Examples
+    matches: SeedMatches
 
 
 def spelled(corpus: Corpus, start: Array, end: Array) -> list[str]:
     return [" ".join(corpus.strings(*span)) for span in zip(start.tolist(), end.tolist(), strict=True)]
 
 
-def draw_episode(text: Text, random: np.random.Generator, kind: str | None = None) -> Episode:
+def draw_episode(text: Excerpt, random: np.random.Generator, kind: str | None = None) -> Episode:
     kind = kind or str(random.choice(list(KINDS), p=list(KINDS.values())))
     relabel = _draw_scheme(text, random)
     labels = relabel[text.gold.label]
@@ -72,18 +74,18 @@ def draw_episode(text: Text, random: np.random.Generator, kind: str | None = Non
             seeds += [elsewhere[i] for i in random.integers(len(elsewhere), size=len(seeds) // 2)]
     if kind == "answers":
         seeds += _answers(text, gold, seeds, random)
-    return Episode(text, kind, int(relabel.max()) + 1, gold, find_examples(text.corpus, seeds, dictionary))
+    return Episode(text, kind, int(relabel.max()) + 1, gold, match_terms(text.corpus, seeds, dictionary))
 
 
-def find_examples(corpus: Corpus, seeds: list[Term], dictionary: list[Term]) -> Examples:
+def match_terms(corpus: Corpus, seeds: list[Term], dictionary: list[Term]) -> SeedMatches:
     terms = [*dict.fromkeys(seeds), *dict.fromkeys(dictionary)]
     start, end, term = TermIndex.build([term for term, _ in terms]).find(corpus)
     labels = np.array([label for _, label in terms], np.int32)
     absent = [terms[i] for i in np.setdiff1d(np.arange(len(terms)), term)]
-    return Examples(Edges.of(start, end, labels[term]), term >= len(set(seeds)), absent)
+    return SeedMatches(Edges.of(start, end, labels[term]), term >= len(set(seeds)), absent)
 
 
-def _draw_scheme(text: Text, random: np.random.Generator) -> Array:
+def _draw_scheme(text: Excerpt, random: np.random.Generator) -> Array:
     """Each gold label's new number, or 0: all the classes, a few of them, or merged ones."""
     counts = np.bincount(text.gold.label)
     usable = np.flatnonzero(counts >= min(_LEAST_MENTIONS, counts.max()))
@@ -117,7 +119,7 @@ def _marked(mentions: list[Term], random: np.random.Generator) -> list[Term]:
     return [mentions[i] for i in random.permutation(len(mentions))[:size]]
 
 
-def _dictionary(text: Text, mentions: list[Term], random: np.random.Generator) -> list[Term]:
+def _dictionary(text: Excerpt, mentions: list[Term], random: np.random.Generator) -> list[Term]:
     """A share of all the terms, mostly the better known ones, and some that are wrong."""
     coverage, fame = random.uniform(0.1, 0.6), random.uniform(0, 0.5)
     shuns_short_forms = random.random() < 0.4
@@ -133,12 +135,12 @@ def _dictionary(text: Text, mentions: list[Term], random: np.random.Generator) -
     return entries
 
 
-def _answers(text: Text, gold: Edges, seeds: list[Term], random: np.random.Generator) -> list[Term]:
-    """Verdicts on frequent terms that a tagger might doubt: entities, near misses and look-alikes."""
+def _answers(text: Excerpt, gold: Edges, seeds: list[Term], random: np.random.Generator) -> list[Term]:
+    """Answers about frequent terms that a tagger might doubt: entities, near misses and look-alikes."""
     corpus, statistics = text.corpus, text.statistics
     words = statistics.word_of_type[corpus.words]
-    content = statistics.roles[corpus.words] == 0
-    start, end, label = find_examples(corpus, seeds, []).edges
+    content = statistics.categories[corpus.words] == 0
+    start, end, label = match_terms(corpus, seeds, []).edges
     centres = np.zeros((int(gold.label.max()) + 1, statistics.vectors.shape[1]), np.float32)
     np.add.at(
         centres, label, statistics.vectors[words[end - 1]] / np.sqrt(statistics.counts[words[end - 1], None])

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 from spacy_pyhscrf.word_statistics.general import listed_frequencies
 
-from .corpora import Labelled, Sentence
+from .corpora import LabelledCorpus, Sentence
 
 _LEAST_VERBS = 2000  # mentions of a class's past participles
 _AUXILIARIES = {"was", "were", "is", "are", "been", "then"}
 
 
-def as_instructions(corpus: Labelled) -> Labelled | None:
+def as_instructions(corpus: LabelledCorpus) -> LabelledCorpus | None:
     """The corpus in the imperative, if it is English and one of its classes is made of verbs."""
     words = (pair for each in corpus.sentences for pair in each)
     tags = Counter(tag for word, tag in words if tag[0] == "B" and word.endswith("ed"))

@@ -10,26 +10,27 @@ from spacy_pyhscrf._util.threads import thread_map
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.word_statistics.statistics import build_statistics
 
-from ..cascade import Cascade, Stage, stages
+from ..cascade import Cascade, ScorerStage, stages
+from ..features.inputs import input_names
 from ..network import Network
-from ..postprocess import verdict
-from .corpora import Labelled
-from .episodes import Episode, Text, draw_episode, spelled
+from ..postprocess import postprocess
+from .corpora import LabelledCorpus
+from .episodes import Episode, Excerpt, draw_episode, spelled
+from .evaluation import EpisodeScore, measure
 from .instructions import as_instructions
-from .learning import train_network
-from .lessons import Lesson, draw_lesson, input_noise
-from .measuring import Measure, measure
+from .optimiser import train_network
+from .rows import TrainingRows, input_noise, sample_rows
 
 log = logging.getLogger(__name__)
 
 _MOST_WORDS = 160_000
 _EPISODES_A_TEXT = 4
 _HIDDEN = {
-    Stage.WORDS: (128, 48),
-    Stage.SIEVE: (80, 40),
-    Stage.CHUNKS: (96, 48),
-    Stage.WORDS_AGAIN: (64, 32),
-    Stage.CHUNKS_AGAIN: (64, 32),
+    ScorerStage.WORDS: (128, 48),
+    ScorerStage.PRUNER: (80, 40),
+    ScorerStage.SPANS: (96, 48),
+    ScorerStage.WORDS_AGAIN: (64, 32),
+    ScorerStage.SPANS_AGAIN: (64, 32),
 }
 _EPOCHS = 3
 _INSTRUCTIONS_SHARE = 0.09  # of the episodes, added for each corpus that can be put in the imperative
@@ -37,7 +38,7 @@ _JAPANESE_WEIGHT = 2.2  # It is one of our two languages, and labelled text in i
 
 
 def draw_episodes(
-    corpora: Sequence[Labelled], general: Mapping[str, Corpus], count: int, cache_dir: Path | None
+    corpora: Sequence[LabelledCorpus], general: Mapping[str, Corpus], count: int, cache_dir: Path | None
 ) -> list[Episode]:
     """About `count` episodes, more of them from a large corpus than from a small one."""
     shares = np.array([min(len(each), _MOST_WORDS) ** 0.5 for each in corpora])
@@ -56,7 +57,7 @@ def draw_episodes(
     return episodes
 
 
-def _texts(whole: Labelled, general: Corpus | None, cache_dir: Path | None) -> Iterator[Text]:
+def _texts(whole: LabelledCorpus, general: Corpus | None, cache_dir: Path | None) -> Iterator[Excerpt]:
     """Excerpts without end: large and small, as written and altered, with general text and without."""
     random = np.random.default_rng(list(whole.name.encode()))
     entities, names = whole.entities()
@@ -67,11 +68,11 @@ def _texts(whole: Labelled, general: Corpus | None, cache_dir: Path | None) -> I
     plans = [
         (_MOST_WORDS, True, None),
         (50_000, False, None),
-        (80_000, True, Labelled.recut),
+        (80_000, True, LabelledCorpus.recut),
         (7_000, random.random() < 0.5, None),
-        (_MOST_WORDS, False, Labelled.recut),
-        (30_000, random.random() < 0.5, Labelled.lower_cased),
-        (100_000, True, Labelled.dense),
+        (_MOST_WORDS, False, LabelledCorpus.recut),
+        (30_000, random.random() < 0.5, LabelledCorpus.lower_cased),
+        (100_000, True, LabelledCorpus.dense),
     ]
     while True:
         for size, with_general, alter in plans:
@@ -88,7 +89,7 @@ def _texts(whole: Labelled, general: Corpus | None, cache_dir: Path | None) -> I
             elsewhere = [
                 (term, label_of[label]) for term, label in terms if term not in here and label in label_of
             ]
-            yield Text(whole.name, corpus, statistics, gold, elsewhere)
+            yield Excerpt(whole.name, corpus, statistics, gold, elsewhere)
 
 
 def fit_networks(
@@ -105,20 +106,19 @@ def fit_networks(
     groups = [sources[i::folds] for i in range(folds)] if folds > 1 else []
     cascades = thread_map(_start, episodes, threads)
 
-    def fit_stage(stage: Stage) -> list[Network]:
-        def draw(i: int) -> Lesson:
-            return draw_lesson(episodes[i], cascades[i], np.random.default_rng([cascades[i].done, i]))
+    def fit_stage(stage: ScorerStage) -> list[Network]:
+        def draw(i: int) -> TrainingRows:
+            return sample_rows(episodes[i], cascades[i], np.random.default_rng([cascades[i].done, i]))
 
         def train(left_out: list[str]) -> Network:
             kept = [
-                lesson
-                for lesson, each in zip(lessons, episodes, strict=True)
-                if each.text.source not in left_out
+                rows for rows, each in zip(samples, episodes, strict=True) if each.text.source not in left_out
             ]
-            return train_network(kept, _HIDDEN[stage], noise, _EPOCHS)
+            return train_network(kept, _HIDDEN[stage], names, noise, _EPOCHS)
 
-        log.info("%s: drawing examples", stage.name)
-        lessons, noise = thread_map(draw, range(len(episodes)), threads), input_noise(cascades[0])
+        log.info("%s: sampling rows", stage.name)
+        samples, noise = thread_map(draw, range(len(episodes)), threads), input_noise(cascades[0])
+        names = input_names(cascades[0].inputs)
         log.info("%s: training on %d inputs", stage.name, len(noise))
         return thread_map(train, [[], *groups], threads)
 
@@ -133,15 +133,15 @@ def fit_networks(
     }
 
 
-def measure_rounds(episode: Episode, networks: Sequence[Network]) -> list[Measure]:
+def measure_rounds(episode: Episode, networks: Sequence[Network]) -> list[EpisodeScore]:
     cascade, measures = _start(episode), []
     for network in networks:
-        ends_round = cascade.stage in (Stage.CHUNKS, Stage.CHUNKS_AGAIN)
+        ends_round = cascade.stage in (ScorerStage.SPANS, ScorerStage.SPANS_AGAIN)
         cascade.advance(network)
         if ends_round:
-            measures.append(measure(episode, *verdict(cascade, 0)))
+            measures.append(measure(episode, *postprocess(cascade, 0)))
     return measures
 
 
 def _start(episode: Episode) -> Cascade:
-    return Cascade(episode.text.statistics, episode.examples, episode.n_labels)
+    return Cascade(episode.text.statistics, episode.matches, episode.n_labels)

@@ -7,19 +7,25 @@ import numpy as np
 from scipy.special import expit
 
 from spacy_pyhscrf._util.arrays import Floats
+from spacy_pyhscrf.word_statistics.table import UNIT
 
-from ..features.inputs import UNIT
 from ..network import Network
-from .lessons import Lesson
+from .rows import TrainingRows
 
 _BATCH = 512
 _RATE = 3e-3
 _DECAY = 1.0
 
 
-def train_network(lessons: Sequence[Lesson], hidden: Sequence[int], noise: Floats, epochs: float) -> Network:
+def train_network(
+    samples: Sequence[TrainingRows],
+    hidden: Sequence[int],
+    names: tuple[str, ...],
+    noise_std: Floats,
+    epochs: float,
+) -> Network:
     random = np.random.default_rng(0)
-    inputs, baseline, targets, weights = map(np.concatenate, zip(*lessons, strict=True))
+    inputs, baseline, targets, weights = map(np.concatenate, zip(*samples, strict=True))
     weights /= weights[:, 0].mean()
     sample = inputs[random.integers(len(inputs), size=50_000)] / np.float32(UNIT)
     mean, deviation = sample.mean(axis=0), sample.std(axis=0) + np.float32(0.05)
@@ -33,7 +39,7 @@ def train_network(lessons: Sequence[Lesson], hidden: Sequence[int], noise: Float
         layer[-1] = 0
     layers[-1] *= 0.1
     moments = [np.zeros((2, *layer.shape), np.float32) for layer in layers]
-    blur = random.standard_normal((_BATCH * 8, sizes[0]), np.float32) * noise
+    noise = random.standard_normal((_BATCH * 8, sizes[0]), np.float32) * noise_std
     n_steps = max(int(epochs * len(inputs) / _BATCH), 200)
     order = np.concatenate(
         [random.permutation(len(inputs)) for _ in range(n_steps * _BATCH // len(inputs) + 1)]
@@ -43,7 +49,7 @@ def train_network(lessons: Sequence[Lesson], hidden: Sequence[int], noise: Float
         values = inputs.take(batch, axis=0).astype(np.float32)
         values -= mean * UNIT
         values *= 1 / (deviation * UNIT)
-        values += blur[random.integers(_BATCH * 7) :][:_BATCH]
+        values += noise[random.integers(_BATCH * 7) :][:_BATCH]
         rate = _RATE * min(step / 100, 1) * (1 - step / (n_steps + 1))
         found = gradients(layers, values, baseline[batch], targets[batch], weights[batch] / _BATCH)
         for layer, gradient, (first, second) in zip(layers, found, moments, strict=True):
@@ -51,7 +57,7 @@ def train_network(lessons: Sequence[Lesson], hidden: Sequence[int], noise: Float
             second += 0.01 * (gradient * gradient + 1e-16 - second)
             layer[:-1] *= 1 - rate * _DECAY
             layer -= rate * (1 - 0.99**step) ** 0.5 * first / np.sqrt(second)
-    return Network(scaling, [layer.astype(np.float16).astype(np.float32) for layer in layers])
+    return Network(names, scaling, [layer.astype(np.float16).astype(np.float32) for layer in layers])
 
 
 def gradients(

@@ -15,7 +15,9 @@ from .episodes import Episode
 CUTS = (0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 
 
-class Measure(NamedTuple):
+class EpisodeScore(NamedTuple):
+    """The scorer's accuracy on one episode."""
+
     f: Array  # at each of `CUTS`
     matching_f: float  # of the terms' own matches
     reach: float  # the share of the entities that are among the edges
@@ -23,11 +25,11 @@ class Measure(NamedTuple):
     calibration_error: float  # expected, over the edges above 0.1
 
 
-def best_edges(edges: Edges, chance: Floats, least: float) -> Array:
+def best_edges(edges: Edges, probability: Floats, least: float) -> Array:
     """The edges that are kept when the likeliest are taken first and none may overlap."""
     taken = bytearray(int(edges.end.max(initial=0)))
-    order = np.flatnonzero(chance >= least)
-    order = order[np.argsort(-chance[order], kind="stable")]
+    order = np.flatnonzero(probability >= least)
+    order = order[np.argsort(-probability[order], kind="stable")]
     kept = []
     for i, start, end in zip(
         order.tolist(), edges.start[order].tolist(), edges.end[order].tolist(), strict=True
@@ -38,7 +40,7 @@ def best_edges(edges: Edges, chance: Floats, least: float) -> Array:
     return np.array(kept, np.int64)
 
 
-def measure(episode: Episode, edges: Edges, chance: Floats) -> Measure:
+def measure(episode: Episode, edges: Edges, probability: Floats) -> EpisodeScore:
     gold = episode.gold
 
     def truth(guesses: Edges) -> Floats:
@@ -47,15 +49,15 @@ def measure(episode: Episode, edges: Edges, chance: Floats) -> Measure:
     def f_score(right: Array) -> float:
         return float(200 * right.sum() / (len(right) + gold.size))
 
-    right, kept = truth(edges), best_edges(edges, chance, min(CUTS))
-    matches = episode.examples.edges.take(episode.examples.edges.label > 0)
+    right, kept = truth(edges), best_edges(edges, probability, min(CUTS))
+    matches = episode.matches.edges.take(episode.matches.edges.label > 0)
     matches = matches.take(best_edges(matches, (matches.end - matches.start).astype(np.float32), 0))
     missed = gold.size - right.sum()
-    loss = -np.log(np.where(right, chance, 1 - chance).clip(1e-3)).sum() - missed * np.log(1e-3)
-    shown = chance > 0.1
-    gaps = np.bincount((chance[shown] * 10).astype(np.int64), (chance - right)[shown])
-    return Measure(
-        np.array([f_score(right[kept[chance[kept] >= cut]]) for cut in CUTS]),
+    loss = -np.log(np.where(right, probability, 1 - probability).clip(1e-3)).sum() - missed * np.log(1e-3)
+    shown = probability > 0.1
+    gaps = np.bincount((probability[shown] * 10).astype(np.int64), (probability - right)[shown])
+    return EpisodeScore(
+        np.array([f_score(right[kept[probability[kept] >= cut]]) for cut in CUTS]),
         f_score(truth(matches)),
         float(1 - missed / gold.size),
         float(loss / gold.size),
@@ -63,7 +65,7 @@ def measure(episode: Episode, edges: Edges, chance: Floats) -> Measure:
     )
 
 
-def table(results: Sequence[tuple[Episode, Measure]], by: Callable[[Episode], str]) -> str:
+def table(results: Sequence[tuple[Episode, EpisodeScore]], by: Callable[[Episode], str]) -> str:
     """Means over the episodes of each group, in Markdown."""
     groups = defaultdict(list)
     for episode, result in results:
