@@ -7,7 +7,7 @@ from ..corpus.text import Corpus
 from ..crf.spelling import WordKeys
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
-from ..span_features.mentions import Documents, equal_pairs, taken_by_longer
+from ..span_features.mentions import MentionIndex, equal_pairs, taken_by_longer
 
 _CONFIDENT = 0.5  # A mention supports others if it is this probable.
 # The most that a mention's log odds gain from the same name, from an abbreviation, and as a short form.
@@ -22,7 +22,7 @@ def agreed(corpus: Corpus, edges: Edges, probabilities: Floats, keys: WordKeys |
     sure = probabilities > _CONFIDENT
     if not sure.any():
         return probabilities
-    mentions = Documents(corpus, keys).mentions(edges.take(sure), probabilities[sure])
+    mentions = MentionIndex(corpus, keys).mentions(edges.take(sure), probabilities[sure])
     mention, edge = equal_pairs(encode(mentions.edges), encode(edges))
     room = np.maximum(1 - taken_by_longer(edges, edges, probabilities), probabilities)
     share, gain = probabilities / np.maximum(room, 1e-9), np.zeros(edges.size)
