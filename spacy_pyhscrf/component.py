@@ -4,6 +4,7 @@ spaCy imports this module whenever any pipeline is made, so the model and numba 
 """
 
 import dataclasses
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -123,11 +124,25 @@ class Pyhscrf(Pipe):
     set_ents = _Option[bool]()
     retokenize = _Option[bool]()
     classify = _Option[str | None]()
+    _former_configs: tuple[dict[str, Any], ...] = ()  # Its blocks in the pipelines that it was sourced from.
 
     def __init__(self, nlp: Language, name: str, options: Options) -> None:
         self.vocab, self.name = nlp.vocab, name
         self.model: Model | None = None
         self._nlp, self._options = nlp, options
+
+    def __setattr__(self, attribute: str, value: Any) -> None:
+        """Follow the component into another pipeline, after `nlp.add_pipe(..., source=...)`.
+
+        spaCy shares the object and has no hook for that. All that the new pipeline does is to set the name.
+        """
+        super().__setattr__(attribute, value)
+        if attribute == "name":
+            nlp = sys._getframe(1).f_locals.get("self")
+            if isinstance(nlp, Language) and nlp is not self._nlp and self._config_in(nlp) is not None:
+                self._former_configs += (self._config_in(self._nlp) or {},)
+                self._nlp, self.vocab = nlp, nlp.vocab
+                self._adopt(self.model)
 
     @property
     def spans_key(self) -> str:
@@ -181,7 +196,6 @@ class Pyhscrf(Pipe):
         model, summary = train(data, settings, progress)
         _warn(summary.warnings)
         self._adopt(model)
-        require_plugin(self._nlp)
         return dataclasses.replace(summary, warnings=[*reader.warnings, *summary.warnings])
 
     def initialize(
@@ -335,13 +349,16 @@ class Pyhscrf(Pipe):
         self.model = model
         for label in self.labels:
             self.vocab.strings.add(label)
+        require_plugin(self._nlp)
 
     def _configure(self, changes: Mapping[str, Any]) -> None:
         """Change options in the pipeline's config too, so that saving the pipeline keeps them."""
         self._options = dataclasses.replace(self._options, **changes)
-        for name, component in self._nlp.components:
-            if component is self:
-                self._nlp.get_pipe_config(name).update(changes)
+        for config in (*self._former_configs, self._config_in(self._nlp) or {}):
+            config.update(changes)
+
+    def _config_in(self, nlp: Language) -> dict[str, Any] | None:
+        return next((nlp.get_pipe_config(name) for name, other in nlp.components if other is self), None)
 
 
 def _spans_to_classify(doc: Doc, source: str) -> Sequence[Span]:

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 import typer
 
 from .._util.progress import say
+from .._util.reading_log import reading_shown
 from .._util.threads import any_at_work
 from ..errors import PyhscrfError, PyhscrfWarning
 
@@ -54,8 +55,8 @@ def command(name: str) -> Callable[[Command], Command]:
 
 @contextmanager
 def plain_messages() -> Iterator[None]:
-    """Show warnings and errors of the user's making as one line each. An error ends the command."""
-    with _plain_errors(), _plain_warnings():
+    """Show what was read, warnings, and errors in the input, as a line each. An error ends the command."""
+    with _plain_errors(), _plain_warnings(), reading_shown(say):
         yield
 
 

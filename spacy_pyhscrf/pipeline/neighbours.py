@@ -1,9 +1,10 @@
 """The components that come before ours, and what the pipeline as a whole must declare."""
 
+import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.metadata import version
+from contextlib import contextmanager, suppress
+from importlib.metadata import PackageNotFoundError, version
 from itertools import takewhile
 from typing import Any
 
@@ -12,6 +13,7 @@ from spacy.language import Language
 from ..errors import PyhscrfWarning
 
 _DISTRIBUTION = "spacy-pyhscrf"
+_OURS = re.compile(r"spacy[-_]pyhscrf(?![\w.-])")
 
 
 def earlier_components(nlp: Language, ours: object) -> dict[str, Any]:
@@ -49,8 +51,12 @@ def _switch(nlp: Language, on: list[str], off: list[str]) -> None:
 
 
 def require_plugin(nlp: Language) -> None:
-    """Name the plugin in the pipeline's requirements: `spacy package` misses some kinds of install."""
-    tokenizer = nlp.config["nlp"]["tokenizer"]["@tokenizers"].lower()
-    extra = "[kytea]" if "kytea" in tokenizer else "[ja]" if nlp.lang == "ja" else ""
-    others = [line for line in nlp.meta.get("requirements", []) if not line.startswith(_DISTRIBUTION)]
-    nlp.meta["requirements"] = [*others, f"{_DISTRIBUTION}{extra}>={version(_DISTRIBUTION)}"]
+    """Name the plugin in the pipeline's requirements, with no upper bound.
+
+    Left to itself, `spacy package` pins the current minor release, or with some kinds of install omits it.
+    """
+    tokenizer = str(nlp.config["nlp"]["tokenizer"].get("@tokenizers")).lower()
+    extra = "[kytea]" if "kytea" in tokenizer else f"[{nlp.lang}]" if nlp.lang in ("ja", "ko") else ""
+    others = [line for line in nlp.meta.get("requirements", []) if not _OURS.match(line)]
+    with suppress(PackageNotFoundError):  # The code was copied, and not installed.
+        nlp.meta["requirements"] = [*others, f"{_DISTRIBUTION}{extra}>={version(_DISTRIBUTION)}"]

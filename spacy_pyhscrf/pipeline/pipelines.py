@@ -1,12 +1,10 @@
 """Whole pipelines: trained from files, saved without risk to an earlier one, and loaded."""
 
-import ctypes
 import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import spacy
 from spacy.language import Language
 
+from .._util.atomic import atomic_folder
 from ..errors import FileError, ModelError, PyhscrfError
 from ..formats import read_annotations, read_terms
 from ..tokenizers import blank_pipeline
@@ -154,28 +153,13 @@ def save_pipeline(nlp: Language, path: Path) -> None:
     """Write the pipeline beside `path`, then put it in place. Other files kept in the folder stay."""
     check_output(path)
     try:
-        _save(nlp, path.resolve())
+        with atomic_folder(path) as new:
+            nlp.to_disk(new)
+            if path.exists():
+                _carry_over(path.resolve(), new)
     except OSError as error:
         cause = error.strerror or error
         raise FileError(path, f"cannot be saved ({cause}). Whatever was there is unchanged.") from error
-
-
-def _save(nlp: Language, folder: Path) -> None:
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(
-        prefix=f".{folder.name}.", dir=folder.parent, ignore_cleanup_errors=True
-    ) as workspace:
-        new = Path(workspace) / "new"
-        nlp.to_disk(new)
-        replacing = folder.exists()
-        if replacing:
-            _carry_over(folder, new)
-        for file in new.rglob("*"):
-            _flush(file)
-        if not replacing:
-            new.rename(folder)
-        elif not _exchange(new, folder):
-            _replace_in_two_steps(new, folder)
 
 
 def _parts_of(folder: Path) -> set[str]:
@@ -195,29 +179,3 @@ def _carry_over(old: Path, new: Path) -> None:
     shutil.copytree(
         old, new, symlinks=True, dirs_exist_ok=True, ignore=lambda at, _: replaced if Path(at) == old else ()
     )
-
-
-def _flush(file: Path) -> None:
-    """Have a file on the disk before a rename makes it the only copy."""
-    if file.is_file() and not file.is_symlink():
-        with suppress(PermissionError), file.open("ab") as stream:
-            os.fsync(stream.fileno())
-
-
-def _exchange(first: Path, second: Path) -> bool:
-    """Swap two folders in one step, where the system can."""
-    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
-    here, exchange = -100, 2  # AT_FDCWD, RENAME_EXCHANGE
-    return rename is not None and rename(here, bytes(first), here, bytes(second), exchange) == 0
-
-
-def _replace_in_two_steps(new: Path, folder: Path) -> None:
-    """A kill between the steps leaves the old pipeline whole, under the name `<folder>.old-...`."""
-    old = folder.with_name(f"{folder.name}.old-{new.parent.suffix[1:]}")
-    folder.rename(old)
-    try:
-        new.rename(folder)
-    except BaseException:
-        old.rename(folder)
-        raise
-    shutil.rmtree(old, ignore_errors=True)

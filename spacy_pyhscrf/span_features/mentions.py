@@ -14,7 +14,7 @@ from ..crf.spelling import WordKeys, word_keys
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..word_statistics.abbreviations import find_abbreviations
-from ..word_statistics.grammar import Role, roles_of
+from ..word_statistics.categories import WordCategory, categories_of
 
 SAME, ABBREVIATED, SHORTENED = range(3)
 
@@ -38,9 +38,11 @@ class MentionIndex:
         self.corpus = corpus
         keys, folded = keys or word_keys(corpus.types), fold_all(corpus.types)
         lower = np.fromiter(map(str.islower, corpus.types), np.bool_, len(folded))
-        self.roles = roles_of(folded)
+        self.categories = categories_of(folded)
         self.proper: Bools = (
-            ~lower & (self.roles == Role.CONTENT) & (np.fromiter(map(len, folded), np.int32, len(folded)) > 1)
+            ~lower
+            & (self.categories == WordCategory.CONTENT)
+            & (np.fromiter(map(len, folded), np.int32, len(folded)) > 1)
         )
         self.origins = mix_all(np.uint64(1), np.arange(corpus.n_documents)).repeat(np.diff(corpus.documents))
         self.words = np.where(lower, keys.identity, keys.exact)[corpus.words]
@@ -120,8 +122,8 @@ class MentionIndex:
         corpus = self.corpus
         # The finder wants a stop before and after every sentence.
         types = np.insert(corpus.words, corpus.sentences, 0)
-        roles = np.insert(self.roles[corpus.words], corpus.sentences, Role.STOP)
-        places = find_abbreviations(corpus.types, types, roles)
+        categories = np.insert(self.categories[corpus.words], corpus.sentences, WordCategory.STOP)
+        places = find_abbreviations(corpus.types, types, categories)
         stops = corpus.sentences + np.arange(len(corpus.sentences))
         return places - 1 - run_of(stops, places[:, :1])
 

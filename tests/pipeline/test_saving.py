@@ -11,8 +11,8 @@ import zipfile
 import pytest
 import spacy
 
+from spacy_pyhscrf._util import atomic
 from spacy_pyhscrf.errors import FileError
-from spacy_pyhscrf.pipeline import pipelines
 from spacy_pyhscrf.pipeline.pipelines import check_output, default_cache_dir, save_pipeline
 from tests.digests import contents
 
@@ -32,7 +32,7 @@ def old(model, tmp_path):
 @pytest.mark.parametrize("can_exchange", [True, False])
 def test_replacing_a_pipeline_keeps_the_user_s_files(nlp, ner, old, monkeypatch, can_exchange):
     if not can_exchange:
-        monkeypatch.setattr(pipelines, "_exchange", lambda *_: False)
+        monkeypatch.setattr(atomic, "_exchange", lambda *_: False)
     (old / "notes").mkdir()
     (old / "notes" / "vocab").write_text("mine")
     (old.parent / "link").symlink_to(old)
