@@ -14,8 +14,8 @@ from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..model import Model
 from ..model.decoding import best_entities
-from ..span_features.mentions import SHORTENED, Documents, probabilities_of, taken_by_longer
-from ..span_features.rules import PREFIX, SUFFIX, Giveaways
+from ..span_features.mentions import SHORTENED, MentionIndex, probabilities_of, taken_by_longer
+from ..span_features.rules import PREFIX, SUFFIX, RuleMatches
 
 # Probabilities. The paper asks 0.98 of entities too, which leaves about half as many examples.
 _SURE_OUTSIDE, _SURE, _DOUBTFUL, _CONCEIVABLE = 0.98, 0.9, 0.8, 0.1
@@ -56,7 +56,7 @@ def corrections(predictions: Predictions, free: Bools) -> Edges:
     names = (
         Edges.join([sure, _without_affixes(predictions.giveaways, sure)]) if predictions.giveaways else sure
     )
-    documents = Documents(corpus)
+    documents = MentionIndex(corpus)
     edges, kind, _ = documents.mentions(names, np.ones(names.size))
     confidence = predictions.confidence(edges)
     # Only a capitalised name keeps one sense so well that the model's own view may be ignored.
@@ -133,26 +133,26 @@ def _by_sentence(corpus: Corpus, words: Array) -> list[Array]:
     return np.split(words, cuts) if len(words) else []
 
 
-def _given_away(giveaways: Giveaways, entities: Edges) -> tuple[Ints, Ints]:
+def _given_away(giveaways: RuleMatches, entities: Edges) -> tuple[Ints, Ints]:
     """Pairs of an entity and a match of one of its own class's rules."""
     entity, match = giveaways.of(entities)
     own = giveaways.matches.label[match] == entities.label[entity]
     return entity[own], match[own]
 
 
-def _bare(giveaways: Giveaways, entities: Edges, match: Ints) -> Edges:
+def _bare(giveaways: RuleMatches, entities: Edges, match: Ints) -> Edges:
     """Each entity without its match, if that is a part of it."""
     place, words = giveaways.places[match], giveaways.matches.take(match)
     start = np.where(place == PREFIX, words.end, entities.start)
     return Edges(start, np.where(place == SUFFIX, words.start, entities.end), entities.label)
 
 
-def _without_affixes(giveaways: Giveaways, entities: Edges) -> Edges:
+def _without_affixes(giveaways: RuleMatches, entities: Edges) -> Edges:
     entity, match = _given_away(giveaways, entities)
     return _bare(giveaways, entities.take(entity), match)
 
 
-def _with_affixes(giveaways: Giveaways, mentions: Edges, sentences: Ints) -> tuple[Edges, Bools]:
+def _with_affixes(giveaways: RuleMatches, mentions: Edges, sentences: Ints) -> tuple[Edges, Bools]:
     """A mention next to an affix takes it in, and its class: `Jefferies` before `& Co.` is no person."""
     start, end, label = (column.copy() for column in mentions)
     for place in (PREFIX, SUFFIX):
@@ -166,7 +166,7 @@ def _with_affixes(giveaways: Giveaways, mentions: Edges, sentences: Ints) -> tup
 
 
 def _doubtful_when_bare(
-    predictions: Predictions, sure: Edges, giveaways: Giveaways
+    predictions: Predictions, sure: Edges, giveaways: RuleMatches
 ) -> list[tuple[Array, Array]]:
     """The entities that become doubtful when the words that gave them away are removed: theirs, and those."""
     corpus = predictions.corpus
