@@ -20,6 +20,7 @@ def split_tokens(doc: Doc, cuts: Mapping[int, Sequence[int]]) -> None:
     added = np.zeros(len(doc), np.int32)
     added[list(cuts)] = [len(places) for places in cuts.values()]
     groups = [(group, list(group)) for group in doc.spans.values()]
+    tensor = doc.tensor
 
     with doc.retokenize() as retokenizer:
         for i, places in cuts.items():
@@ -38,6 +39,8 @@ def split_tokens(doc: Doc, cuts: Mapping[int, Sequence[int]]) -> None:
                 heads = [(token, n)] * n + [(token, n) if token.head.i == i else token.head]
             retokenizer.split(token, pieces, heads, attrs)
 
+    if tensor is not None and tensor.size:  # spaCy adds a row too many, and zeroes the pieces' rows.
+        doc.tensor = tensor[np.arange(len(added)).repeat(added + 1)]
     moved = (np.arange(len(doc) - added.sum() + 1) + offsets_of(added)).tolist()
     for group, spans in groups:  # spaCy does not move these with their tokens.
         for k, old in enumerate(spans):
