@@ -16,6 +16,7 @@ LAYERS = [
     "pyhsmm crf",
     "word_statistics",
     "span_features",
+    "linking",
     "model",
     "teachers",
     "training",

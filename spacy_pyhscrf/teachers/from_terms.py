@@ -12,7 +12,7 @@ from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..settings import MAX_CHUNK_WORDS
 from .protocol import SoftLabels, TrainingText
-from .seed_scorer import Examples, score_seeds
+from .seed_scorer import SeedMatches, score_seeds
 
 _MOST_ABSENT = 20_000
 _FEW_TERMS = 4  # A class's name helps beside one or two terms, and not beside ten.
@@ -29,7 +29,7 @@ class SeedTeacher:
         return SoftLabels(*score_seeds(*given, threads=text.settings.n_threads, progress=text.progress))
 
 
-def examples_of(text: TrainingText) -> Examples:
+def examples_of(text: TrainingText) -> SeedMatches:
     """Everything that the user has named, wherever it occurs: terms, soft marks and annotated entities."""
     corpus, gazetteer, supervision = text.corpus, text.gazetteer, text.supervision
     matches = text.term_matches
@@ -53,7 +53,7 @@ def examples_of(text: TrainingText) -> Examples:
     sample = (absent < gazetteer.n_seeds) | (np.arange(len(absent)) % (len(absent) // _MOST_ABSENT + 1) == 0)
     terms = [(gazetteer.index.terms[term], int(gazetteer.labels[term])) for term in absent[sample].tolist()]
     shown = edges.take(first)
-    return Examples(shown, first >= trusted.size, terms + _class_names(text, shown))
+    return SeedMatches(shown, first >= trusted.size, terms + _class_names(text, shown))
 
 
 def _class_names(text: TrainingText, shown: Edges) -> list[tuple[str, int]]:
