@@ -31,6 +31,8 @@ class Settings:
     seed_scorer: bool = True
     hard_seeds: bool = False
     entity_share: float | None = None
+    encoder_words: int = 40_000  # the most words of unlabelled text that an encoder reads
+    teacher_words: int = 100_000  # the most words that a teacher pipeline labels
 
     # The lattice
     max_length: int | None = None
@@ -131,6 +133,8 @@ _RANGES: dict[str, tuple[float, float]] = {
     "threads": (0, 1024),
     "min_count": (1, math.inf),
     "max_words": (100, 100_000_000),
+    "encoder_words": (100, 100_000_000),
+    "teacher_words": (100, 100_000_000),
     "entity_share": (0.001, 1),
     "max_length": (1, MAX_CHUNK_WORDS),
     "beam": (1, 1000),

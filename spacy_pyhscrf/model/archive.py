@@ -12,7 +12,7 @@ import numpy as np
 from .._util.arrays import Array
 from ..errors import ModelError
 
-FORMAT = 1
+FORMAT = 2
 
 
 def damaged(cause: str) -> ModelError:
@@ -22,8 +22,8 @@ def damaged(cause: str) -> ModelError:
 class Archive:
     """A model's JSON header and named arrays, which it hands out only after checking them."""
 
-    def __init__(self, header: dict[str, Any], arrays: dict[str, Array]) -> None:
-        self.header, self.arrays = header, arrays
+    def __init__(self, header: dict[str, Any], arrays: dict[str, Array], version: int = FORMAT) -> None:
+        self.header, self.arrays, self.version = header, arrays, version
 
     def array(
         self, name: str, dtype: Any, *shape: int | None, within: tuple[float, float] | None = None
@@ -44,7 +44,7 @@ class Archive:
         }
 
     def to_bytes(self) -> bytes:
-        envelope = {"format": FORMAT, "sha256": _digest(self.header, self.arrays), "model": self.header}
+        envelope = {"format": self.version, "sha256": _digest(self.header, self.arrays), "model": self.header}
         members = {"header": np.frombuffer(json.dumps(envelope).encode(), np.uint8), **self.arrays}
         stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w") as archive:
@@ -71,7 +71,7 @@ class Archive:
             )
         if version < 1 or envelope.get("sha256") != _digest(envelope.get("model"), arrays):
             raise damaged("its contents do not match their checksum")
-        return cls(envelope["model"], arrays)
+        return cls(envelope["model"], arrays, version)
 
 
 def _read(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Array:

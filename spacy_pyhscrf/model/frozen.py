@@ -14,6 +14,7 @@ from ..lattice.lattice import Lattice, Potentials
 from ..lattice.viterbi import best_path
 from ..settings import MAX_CHUNK_WORDS
 from . import storage
+from .calibration import before_calibration, calibrated
 from .decoding import best_entities
 from .explanation import explain
 from .parts import ModelParts
@@ -38,21 +39,25 @@ class Model(ModelParts):
         if agree is None:
             agree = self.settings.decoder == "marginals"
         keys = word_keys(corpus.types)
-        if threshold is None and self.settings.decoder == "viterbi" and not agree:
-            return self._gather(score_corpus(self, corpus, blocked, keys=keys), None)
-        threshold = self.threshold if threshold is None else threshold
         pieces = score_corpus(self, corpus, blocked, keys=keys)
-        edges, probabilities = self._gather(pieces, min(threshold, 0.01) if agree else threshold)
+        if threshold is None and self.settings.decoder == "viterbi" and not agree:
+            edges, probabilities = self._gather(pieces, None)
+            return edges, calibrated(probabilities, self.calibration)
+        threshold = self.threshold if threshold is None else threshold
+        least = before_calibration(threshold, self.calibration)
+        edges, probabilities = self._gather(pieces, min(least, 0.01) if agree else least)
         if agree:
             from .agreement import agreed  # Like the optional methods, imported only if it is on.
 
             probabilities = agreed(corpus, edges, probabilities, keys)
+        probabilities = calibrated(probabilities, self.calibration)
         chosen = best_entities(edges, probabilities, threshold)
         return edges.take(chosen), probabilities[chosen]
 
     def candidates(self, corpus: Corpus, minimum: float = 0.01) -> tuple[Edges, Floats]:
         """Every entity edge with at least this probability. They may overlap."""
-        return self._gather(self.score(corpus), minimum)
+        edges, probabilities = self._gather(self.score(corpus), before_calibration(minimum, self.calibration))
+        return edges, calibrated(probabilities, self.calibration)
 
     def classify(self, corpus: Corpus, start: Ints, end: Ints) -> Floats:
         """[n, Z] the probability of each class, given that the span is an entity."""

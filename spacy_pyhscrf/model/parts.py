@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..corpus.units import Units
 from ..crf.weights import Weights
 from ..pyhsmm.generative import GenerativeModel
 from ..settings import Settings
 from .auxiliary import AuxiliaryModels
+from .calibration import UNCALIBRATED, Calibration
 from .gazetteer import Gazetteer
 
 
@@ -26,3 +28,6 @@ class ModelParts:
     threshold: float  # the probability that an entity must exceed
     seed_floor: float  # how far a seed's match is trusted where the model finds no entity
     auxiliary: AuxiliaryModels = field(default_factory=AuxiliaryModels)
+    calibration: Calibration = UNCALIBRATED
+    separates_seeds: bool = False  # whether no entity may be two or more seeds side by side
+    estimate: dict[str, Any] | None = None  # its cross-validated quality, as JSON

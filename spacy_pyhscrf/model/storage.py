@@ -21,6 +21,7 @@ from .archive import Archive, damaged
 from .auxiliary import AuxiliaryModels
 from .auxiliary_storage import load_auxiliary, store_auxiliary
 from .gazetteer import Gazetteer
+from .migration import migrated
 from .parts import ModelParts
 
 Parts = TypeVar("Parts", bound=ModelParts)
@@ -45,6 +46,9 @@ def to_bytes(model: ModelParts) -> bytes:
         "longest": model.longest,
         "threshold": model.threshold,
         "seed_floor": model.seed_floor,
+        "calibration": model.calibration,
+        "separates_seeds": model.separates_seeds,
+        "estimate": model.estimate,
     }
     arrays: dict[str, Array] = {
         "crf.word_keys": crf.word_index.keys,
@@ -78,7 +82,7 @@ def to_bytes(model: ModelParts) -> bytes:
 def from_bytes(kind: type[Parts], data: bytes) -> Parts:
     archive = Archive.from_bytes(data)
     try:
-        return _model(kind, archive)
+        return _model(kind, migrated(archive))
     except ModelError:
         raise
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
@@ -93,10 +97,12 @@ def _model(kind: type[Parts], archive: Archive) -> Parts:
         float(header["threshold"]),
         float(header["seed_floor"]),
     )
+    slope, bias = map(float, header["calibration"])
     if not (
         1 < len(labels) <= MAX_CLASSES + 1
         and 0 < longest <= MAX_CHUNK_WORDS
         and 0 <= threshold <= 1 >= floor >= 0
+        and 0 < slope < 1e4 > abs(bias)
     ):
         raise damaged("its header has values out of range")
     gazetteer = _gazetteer(archive, len(labels))
@@ -113,7 +119,16 @@ def _model(kind: type[Parts], archive: Archive) -> Parts:
         threshold,
         floor,
         auxiliary,
+        calibration=(slope, bias),
+        separates_seeds=_instance(header["separates_seeds"], bool),
+        estimate=_instance(header["estimate"], dict | None),
     )
+
+
+def _instance(value: Any, kind: Any) -> Any:
+    if not isinstance(value, kind):
+        raise TypeError(f"{value!r} is not of type {kind}")
+    return value
 
 
 def _strings(values: Any) -> list[str]:

@@ -10,8 +10,6 @@ from pathlib import Path
 import pytest
 import spacy
 
-from spacy_pyhscrf.model.archive import FORMAT
-
 
 def from_bytes(data):
     nlp = spacy.blank("xx")
@@ -27,7 +25,7 @@ OPENERS = {
 
 
 @pytest.mark.parametrize("stored_as", OPENERS)
-@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+@pytest.mark.parametrize("version", [1])
 def test_a_stored_pipeline_gives_its_expected_output_and_still_does_when_saved_again(version, stored_as):
     folder = Path(__file__).with_name(f"format-{version}")
     opened = OPENERS[stored_as](folder)

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import expit, logit
 
 from spacy_pyhscrf.lattice.edges import Edges
+from spacy_pyhscrf.model.agreement import agreed
 from spacy_pyhscrf.model.decoding import best_entities
 from tests.oracle import log_weight, posterior
 from tests.training.common import corpus_from, found_in
@@ -44,6 +46,23 @@ def test_the_parts_of_an_explanation_add_up_to_the_log_score(model):
         paths = [*outside[first:start], edge, *outside[end:last]], outside[first:last]
         with_it, without = (log_weight(lattice, scored.potentials, path) for path in paths)
         assert total == pytest.approx(with_it - without, abs=1e-3)
+
+
+@pytest.mark.parametrize("slope, bias", [(0.5, 1.0), (2.0, -1.0)])
+@pytest.mark.parametrize("agree", [False, True])
+def test_calibration_comes_before_the_threshold(model, slope, bias, agree):
+    corpus, scaled = corpus_from(SENTENCES), dataclasses.replace(model, calibration=(slope, bias))
+    edges, raw = model.candidates(corpus, 1e-6)
+    expected = expit(slope * logit(raw.astype(float)) + bias)
+    found, probabilities = scaled.candidates(corpus, 0.1)
+    assert found.size and np.array_equal(found, edges.take(expected >= 0.1))
+    np.testing.assert_allclose(probabilities, expected[expected >= 0.1], rtol=1e-5)
+    if agree:
+        expected = expit(slope * logit(agreed(corpus, edges, raw).astype(float)) + bias)
+    chosen = best_entities(edges, expected, 0.3)
+    found, probabilities = scaled.tag(corpus, threshold=0.3, agree=agree)
+    assert np.array_equal(found, edges.take(chosen))
+    np.testing.assert_allclose(probabilities, expected[chosen], atol=0.01)
 
 
 def test_given_spans_are_classified(model):

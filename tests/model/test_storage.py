@@ -1,5 +1,6 @@
 """Stored models: round trips, and damage of every kind. The fuzzing runs with bounds checks on."""
 
+import dataclasses
 import io
 import json
 import os
@@ -38,9 +39,15 @@ def test_round_trips_change_nothing(model, stored):
         assert parts(copy.to_bytes()) == parts(stored)
 
 
+def test_what_format_2_added_is_kept(model):
+    added = {"calibration": (0.7, -0.2), "separates_seeds": True, "estimate": {"f": 0.5, "per_class": {}}}
+    copy = Model.from_bytes(dataclasses.replace(model, **added).to_bytes())
+    assert {name: getattr(copy, name) for name in added} == added
+
+
 def test_the_file_is_a_plain_npz(stored):
     arrays = np.load(io.BytesIO(stored), allow_pickle=False)
-    assert json.loads(arrays["header"].tobytes())["format"] == 1
+    assert json.loads(arrays["header"].tobytes())["format"] == 2
 
 
 @given(st.floats(0, 1, exclude_max=True))
@@ -60,10 +67,9 @@ def test_an_altered_byte_is_noticed_or_harmless(stored, share, change, reach):
     assert parts(loaded.to_bytes()) == parts(stored)
 
 
-def test_a_newer_format_asks_for_an_upgrade(model, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(archive, "FORMAT", 2)
-        newer = model.to_bytes()
+def test_a_newer_format_asks_for_an_upgrade(stored):
+    current = Archive.from_bytes(stored)
+    newer = Archive(current.header, current.arrays, archive.FORMAT + 1).to_bytes()
     with pytest.raises(ModelError, match="upgrade"):
         Model.from_bytes(newer)
 

@@ -1,0 +1,14 @@
+"""Bringing an archive of an earlier format up to date, so that it behaves as it did when it was stored."""
+
+from typing import Any
+
+from .archive import Archive
+
+# What format 2 added to the header, with the values under which a model of format 1 behaves as before.
+_ADDED_IN_2: dict[str, Any] = {"calibration": [1.0, 0.0], "separates_seeds": False, "estimate": None}
+
+
+def migrated(archive: Archive) -> Archive:
+    if archive.version == 1:
+        archive = Archive(archive.header | _ADDED_IN_2, archive.arrays, 2)
+    return archive
