@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .._util.arrays import Floats
-from ..corpus.annotations import SpanAnnotation
+from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..corpus.text import Corpus
 from ..teachers.protocol import Progress, Teacher
 
@@ -26,6 +26,14 @@ class TrainingData:
     vectors: tuple[Sequence[str], Floats] | None = None  # pretrained: the words, and a row for each
     teachers: Sequence[Teacher] = ()  # beside the built-in ones
     chosen: frozenset[int] = frozenset()  # the annotated documents that were not drawn at random
+    taught_classes: frozenset[str] = frozenset()  # the classes of which `teachers` have examples
+
+    @property
+    def named_classes(self) -> set[str]:
+        """The classes of the user's own terms and annotations."""
+        named = {label for terms in (self.seeds, self.dictionary) for label in terms if terms[label]}
+        sets = {mark.labels for marks in self.marks.values() for mark in marks if not mark.negated}
+        return named.union(*sets) - {OUTSIDE}
 
 
 @dataclass

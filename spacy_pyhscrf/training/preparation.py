@@ -91,7 +91,7 @@ def prepare(
     named = Edges.join(
         [gazetteer.as_edges(matches, MAX_CHUNK_WORDS)[0], supervision.soft, supervision.needed]
     )
-    if not (named.label if settings.seed_scorer else supervision.needed.label).any():
+    if not (data.taught_classes or (named if settings.seed_scorer else supervision.needed).label.any()):
         cause = (
             "No seed was found in the text. Check the terms' spelling and the text's language."
             if seeds or data.dictionary
@@ -112,7 +112,7 @@ def prepare(
     )
     summary.warnings += input_checks.scant_text(corpus, prepared.general, prepared.has_little_text)
     summary.warnings += [
-        *input_checks.unexemplified(labels, named),
+        *input_checks.unexemplified(labels, Edges.join([named, _one_of_each(labels, data.taught_classes)])),
         *input_checks.sparse_annotation(corpus, supervision),
     ]
     summary.warnings += input_checks.odd_classes(data.seeds, labels)
@@ -131,9 +131,7 @@ def _teacher_weight(supervision: Supervision) -> float:
 
 
 def _labels(data: TrainingData) -> tuple[str, ...]:
-    named = {label for terms in (data.seeds, data.dictionary) for label in terms if terms[label]}
-    sets = {mark.labels for marks in data.marks.values() for mark in marks if not mark.negated}
-    classes = sorted(named.union(*sets) - {OUTSIDE})
+    classes = sorted(data.named_classes | data.taught_classes)
     if not classes:
         raise PyhscrfError("There is no class to learn. Give seeds, a dictionary or annotated entities.")
     if len(classes) > MAX_CLASSES:
@@ -142,6 +140,11 @@ def _labels(data: TrainingData) -> tuple[str, ...]:
             "term and not a class, the columns of a seed file are the wrong way round."
         )
     return (OUTSIDE, *classes)
+
+
+def _one_of_each(labels: tuple[str, ...], classes: frozenset[str]) -> Edges:
+    numbers = np.flatnonzero([label in classes for label in labels])
+    return Edges.of(0 * numbers, 0 * numbers + 1, numbers)
 
 
 def _in_one_set_of_units(corpus: Corpus, annotated: list[int]) -> tuple[Corpus, Units]:

@@ -74,7 +74,8 @@ def gather_evidence(
     )
     terms = prepared.gazetteer, prepared.term_matches
     text = TrainingText(corpus, prepared.labels, *terms, prepared.supervision, statistics, settings, progress)
-    teachers = [*([SeedTeacher()] if prepared.teacher_weight else []), *data.teachers]
+    has_examples = len(prepared.term_matches.term) or prepared.supervision.soft.size or data.marks
+    teachers = [*([SeedTeacher()] if prepared.teacher_weight and has_examples else []), *data.teachers]
     soft_labels, lexicon = together(
         lambda: combine(teachers, text) if teachers else None,
         lambda: lexicon_of(statistics, general, data.language, settings.cache_dir) if rich else None,
