@@ -11,7 +11,6 @@ from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
 from ..errors import PyhscrfError
-from . import lazy
 from .pieces import join
 from .sudachi import tokenize_in_pieces
 from .variants import spelling_variants
@@ -23,7 +22,6 @@ SUDACHI = "spacy_pyhscrf.SudachiTokenizer.v1"
 LAZY = "spacy_pyhscrf.LazyTokenizer.v1"
 # spaCy's own tokenizers for these languages cannot even be created without another package.
 _TOKENIZERS = {"ja": SUDACHI, "ko": LAZY, "th": LAZY, "vi": LAZY}
-spacy.registry.tokenizers.register(LAZY, func=lazy.create_tokenizer)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # spaCy's rules take quadratic time on a run of punctuation (40 s for 20,000), so a long one is cut up first.
 _LONGEST_SYMBOLS = 200
