@@ -13,6 +13,9 @@ vars:
   text: ""          # unlabelled text: a file or a folder
   seeds: ""         # a few terms for each class
   annotations: ""   # annotated text to train on as well
+  weak: ""          # annotated text whose labels may be wrong
+  teacher: ""       # another pipeline, whose entities are learned from
+  encoder: ""       # a pretrained encoder's name or folder, used in training only
   general: ""       # text from outside the domain: a path, brown or masc
   test: ""          # annotated text to score against
   samples: ""       # raw text to tag and print
@@ -38,7 +41,8 @@ commands:
         "--annotations=${vars.annotations}" "--general=${vars.general}" "--test=${vars.test}"
         "--samples=${vars.samples}" "--lang=${vars.lang}" "--pretokenized=${vars.pretokenized}"
         "--kytea-model=${vars.kytea_model}" "--preset=${vars.preset}" "--settings=${vars.settings}"
-        "--seeds-per-class=${vars.seeds_per_class}"
+        "--seeds-per-class=${vars.seeds_per_class}" "--weak=${vars.weak}" "--teacher=${vars.teacher}"
+        "--encoder=${vars.encoder}"
   - name: label
     help: Write the seeds' matches to corpus/NAME/labels.spacy, keeping your edits to that file
     script:
@@ -112,3 +116,46 @@ assets:
     url: https://raw.githubusercontent.com/stockmarkteam/ner-wikipedia-dataset/5e525c2132c0e87cce890b8b92639a0cf357c1f3/ner.json
     checksum: "e9357102cfce3b3ecdb65800a81480a7"
     sha256: "5796effb85c473aec5b85784545349ed42e408bb0fecdb78f82bc107d53edbe3"
+  # The other report corpora, for `python -m scripts download`. Only their commits pin them.
+  - dest: assets/downloads/agri_titles.zip
+    extra: true
+    url: https://github.com/jd-coderepos/contributions-ner-agri/archive/14e6166ff1628b8d16a3aef2a7c06f4ba136726a.zip
+  - dest: assets/downloads/anystyle_core.xml
+    extra: true
+    url: https://raw.githubusercontent.com/inukshuk/anystyle/c6f5fb2fa6e8ce9456ad1e1e88d6bba5f3d7731d/res/parser/core.xml
+  - dest: assets/downloads/anystyle_gold.xml
+    extra: true
+    url: https://raw.githubusercontent.com/inukshuk/anystyle/c6f5fb2fa6e8ce9456ad1e1e88d6bba5f3d7731d/res/parser/gold.xml
+  - dest: assets/downloads/de_mobie.zip
+    extra: true
+    url: https://raw.githubusercontent.com/DFKI-NLP/MobIE/bf164b5c5ff22d8cf5928b6eceaea9d823ad558f/v1_20210811/ner_conll03_formatted.zip
+  - dest: assets/downloads/indian_legal.spacy
+    extra: true
+    url: https://raw.githubusercontent.com/Legal-NLP-EkStep/legal_NER/a25ca29c876cd96d9d3a2635e424eadf95c4986a/training/Combined_Data_Judgement_Preamble_spacy_format/dev.spacy
+  - dest: assets/downloads/ja_car_parts.zip
+    extra: true
+    url: https://github.com/nlp-titech/jp-car-recall/archive/d2a5b126e3d35711af2261d6494ebcb5ac583723.zip
+  - dest: assets/downloads/ncbi_disease_train.tsv
+    extra: true
+    url: https://raw.githubusercontent.com/spyysalo/ncbi-disease/5a266c6fc76fb2b5184cfa397ff0a5ecdb133aec/conll/train.tsv
+  - dest: assets/downloads/ncbi_disease_devel.tsv
+    extra: true
+    url: https://raw.githubusercontent.com/spyysalo/ncbi-disease/5a266c6fc76fb2b5184cfa397ff0a5ecdb133aec/conll/devel.tsv
+  - dest: assets/downloads/ncbi_disease_test.tsv
+    extra: true
+    url: https://raw.githubusercontent.com/spyysalo/ncbi-disease/5a266c6fc76fb2b5184cfa397ff0a5ecdb133aec/conll/test.tsv
+  - dest: assets/downloads/trial_criteria.tsv
+    extra: true
+    url: https://raw.githubusercontent.com/facebookresearch/Clinical-Trial-Parser/03ea0d3f5efe7d1bee713d05bb026201230d9409/data/ner/test_processed_medical_ner.tsv
+  - dest: assets/downloads/wet_lab.zip
+    extra: true
+    url: https://github.com/jeniyat/WNUT_2020_NER/archive/9a02914e00f0a16c0c6820c4285dd72403a5a5a8.zip
+  - dest: assets/downloads/zh_weibo_train.tsv
+    extra: true
+    url: https://raw.githubusercontent.com/hltcoe/golden-horse/7a73c08e45ed94312af4ef2d97cc35a47d029e99/data/weiboNER_2nd_conll.train
+  - dest: assets/downloads/zh_weibo_dev.tsv
+    extra: true
+    url: https://raw.githubusercontent.com/hltcoe/golden-horse/7a73c08e45ed94312af4ef2d97cc35a47d029e99/data/weiboNER_2nd_conll.dev
+  - dest: assets/downloads/zh_weibo_test.tsv
+    extra: true
+    url: https://raw.githubusercontent.com/hltcoe/golden-horse/7a73c08e45ed94312af4ef2d97cc35a47d029e99/data/weiboNER_2nd_conll.test

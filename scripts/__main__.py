@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from collections.abc import Iterator
 from itertools import islice, pairwise
 from pathlib import Path
@@ -11,14 +12,15 @@ import typer
 from spacy.cli.package import package as package_pipeline
 from spacy.tokens import Doc
 
+from spacy_pyhscrf._util.progress import say
 from spacy_pyhscrf.cli import app as pyhscrf
-from spacy_pyhscrf.cli.app import plain_messages, say
+from spacy_pyhscrf.cli.app import plain_messages
 from spacy_pyhscrf.errors import PyhscrfError
 from spacy_pyhscrf.formats import read_texts
 from spacy_pyhscrf.pipeline.documents import corpus_of
 from spacy_pyhscrf.pipeline.pipelines import load_pipeline
 
-from . import corpora
+from . import corpora, reproduce
 from .corpora import Run
 from .labels import Labels
 
@@ -42,6 +44,9 @@ def prepare(
     pretokenized: str = "",
     preset: str = "",
     settings: str = "",
+    weak: str = "",
+    teacher: str = "",
+    encoder: str = "",
     seeds_per_class: Annotated[int, typer.Option(min=1)] = 2,
 ) -> None:
     """Settle the run's files and options. An empty value leaves the choice to the corpus."""
@@ -52,6 +57,9 @@ def prepare(
         "text": text,
         "seeds": seeds,
         "annotations": annotations,
+        "weak": weak,
+        "teacher": teacher,
+        "encoder": encoder,
         "general": general,
         "test": test,
         "samples": samples,
@@ -79,7 +87,17 @@ def label(corpus: str = "") -> None:
 def fit(corpus: str = "") -> None:
     """Train on the text, the seeds and the edits to the labels."""
     run = Run.load(corpus)
-    options = ("seeds", "annotations", "general", "kytea_model", "lang", "preset")
+    options = (
+        "seeds",
+        "annotations",
+        "weak",
+        "teacher",
+        "encoder",
+        "general",
+        "kytea_model",
+        "lang",
+        "preset",
+    )
     _run_pyhscrf(
         "train",
         *Labels(run).training_options(),
@@ -138,6 +156,28 @@ def package(corpus: str = "", name: str = "", version: str = "0.1.0") -> None:
     )
 
 
+@app.command()
+@plain_messages()
+def download(
+    folder: Annotated[Path, typer.Argument(metavar="CORPORA")],
+    names: Annotated[list[str] | None, typer.Argument(help="The corpora to make; all if none.")] = None,
+) -> None:
+    """Download the report corpora and the English general texts, and convert them for the benchmarks."""
+    reproduce.download(folder, names or [])
+
+
+@app.command()
+@plain_messages()
+def refit(folder: Annotated[Path, typer.Argument(metavar="CORPORA")]) -> None:
+    """Rebuild the seed scorer's weights and suggest's coefficients from CORPORA/fit."""
+    reproduce.refit(folder)
+
+
+def main(arguments: list[str]) -> None:
+    """On Windows, the project runner leaves the quotes of `project.yml` round each argument."""
+    app([re.sub(r'^"(.*)"$', r"\1", argument) for argument in arguments], prog_name="python -m scripts")
+
+
 def _trained(corpus: str) -> Run:
     run = Run.load(corpus)
     if not run.model.exists():
@@ -161,4 +201,4 @@ def _bracketed(doc: Doc) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    app()
+    main(sys.argv[1:])

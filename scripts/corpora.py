@@ -12,9 +12,10 @@ from spacy_pyhscrf.errors import FileError, PyhscrfError
 from spacy_pyhscrf.settings import Settings, parse_overrides
 
 from . import public
+from .public import GENERAL
 
 _LATEST = Path("corpus/latest.txt")
-_FILES = ("text", "seeds", "annotations", "general", "test", "samples", "kytea_model")
+_FILES = ("text", "seeds", "annotations", "weak", "general", "test", "samples", "kytea_model")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class Run:
     pretokenized: bool = False
     preset: str = "default"
     settings: list[str] = field(default_factory=list)
+    weak: str = ""
+    teacher: str = ""  # This and the encoder may be a name, so training checks them.
+    encoder: str = ""
 
     @property
     def corpus(self) -> Path:
@@ -88,7 +92,6 @@ CORPORA = {
     "recipe": _Known(_KYTEA | {"seeds": "assets/schemes/recipe.json"}),
     "shogi": _Known(_KYTEA | {"seeds": "assets/schemes/shogi.json"}),
 }
-GENERAL = {"brown": public.brown, "masc": public.masc}
 
 
 def prepare(name: str, given: dict[str, Any], seeds_per_class: int) -> Run:

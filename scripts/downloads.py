@@ -10,19 +10,19 @@ from urllib.request import urlopen
 import yaml
 
 from spacy_pyhscrf._util.atomic import atomic_file
-from spacy_pyhscrf.cli.app import say
+from spacy_pyhscrf._util.progress import say
 from spacy_pyhscrf.errors import FileError
 
 _PATIENCE = 60  # seconds of silence from the server
 
 
 def fetch(name: str) -> Path:
-    """The asset with this file name: downloaded unless it is here already, and checked either way."""
+    """The asset with this file name: downloaded unless it is here, and checked if it has a SHA-256."""
     assets = yaml.safe_load(Path("project.yml").read_text(encoding="utf-8"))["assets"]
     asset = {Path(asset["dest"]).name: asset for asset in assets}[name]
-    path, url, expected = Path(asset["dest"]), asset["url"], asset["sha256"]
+    path, url, expected = Path(asset["dest"]), asset["url"], asset.get("sha256")
     if path.exists():
-        if _sha256(path) != expected:
+        if expected and _sha256(path) != expected:
             raise FileError(
                 path, "its SHA-256 is not the one in project.yml. Delete it to download it again."
             )
@@ -32,10 +32,12 @@ def fetch(name: str) -> Path:
         try:
             with urlopen(url, timeout=_PATIENCE) as response, temporary.open("wb") as file:
                 shutil.copyfileobj(response, file)
+                if getattr(response, "length", 0):  # Reading in blocks misses an early end.
+                    raise ConnectionError("it was cut short")
         except (URLError, HTTPException, ConnectionError, TimeoutError) as error:
             cause = getattr(error, "reason", error)
             raise FileError(url, f"the download failed ({cause}). A copy at {path} would do.") from None
-        if _sha256(temporary) != expected:
+        if expected and _sha256(temporary) != expected:
             raise FileError(url, "the download's SHA-256 is not the one in project.yml, so it was not kept")
     return path
 

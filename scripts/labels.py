@@ -19,12 +19,12 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_pyhscrf._util.atomic import text_output
-from spacy_pyhscrf.cli.app import say
+from spacy_pyhscrf._util.progress import say
 from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.errors import FileError
 from spacy_pyhscrf.formats import Record, read_annotations, read_texts, write_records
 from spacy_pyhscrf.formats.doc_annotations import (
-    MARKS_KEY,
+    ANNOTATIONS_KEY,
     annotations_of,
     is_entity,
     is_outside,
@@ -110,14 +110,14 @@ class Labels:
 def _edits_in(doc: Doc, generated: list[list], keeps_soft: bool) -> list[SpanAnnotation]:
     text = _Squeezed(doc)
     marks = [mark for mark in map(text.squeeze, annotations_of(doc)) if mark.start < mark.end]
-    if MARKS_KEY not in doc.spans and doc.has_annotation("ENT_IOB", require_complete=True):
+    if ANNOTATIONS_KEY not in doc.spans and doc.has_annotation("ENT_IOB", require_complete=True):
         marks = [mark for mark in marks if not is_outside(mark)]  # A tool that cannot say "unknown" says O.
     was_shown = {SpanAnnotation(start, end, tuple(labels)): shown for start, end, labels, shown in generated}
     entities = [mark for mark in marks if is_entity(mark)]
     # An entity that was put back is no longer rejected.
     withdrawn = {replace(entity, negated=True) for entity in entities}
     edits = [mark for mark in marks if mark.hard and mark not in withdrawn]
-    if not (keeps_soft and MARKS_KEY in doc.spans):  # The matches were hardened by a tool, not by a person.
+    if not (keeps_soft and ANNOTATIONS_KEY in doc.spans):  # A tool hardened the matches, not a person.
         edits = [mark for mark in edits if mark not in was_shown]
     deleted = [m for m, shown in was_shown.items() if shown and not any(_overlap(m, e) for e in entities)]
     return edits + [replace(mark, negated=True) for mark in deleted]

@@ -4,9 +4,7 @@ The first 10,000 training sentences lose their labels, and each class's most fre
 """
 
 import json
-import random
 import re
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -18,11 +16,11 @@ from spacy_pyhscrf._util.atomic import text_output
 from spacy_pyhscrf.formats import read_annotations
 
 from .downloads import fetch
+from .report_corpora import held_out_pages
+from .tagged_text import Mention, most_frequent
 
 TEXT_SENTENCES = 10_000
 GENERAL_SENTENCES = 50_000
-
-Mention = tuple[str, str]  # class and term
 
 
 def jnlpba(folder: Path, seeds_per_class: int) -> dict[str, str]:
@@ -38,9 +36,7 @@ def bc5cdr(folder: Path, seeds_per_class: int) -> dict[str, str]:
 def ja_wikipedia(folder: Path, seeds_per_class: int) -> dict[str, str]:
     """Raw sentences. The corpus has no split of its own, so a tenth of its pages is held out."""
     rows = json.loads(fetch("ja_wikipedia_ner.json").read_text(encoding="utf-8"))
-    pages = sorted({row["curid"] for row in rows})
-    random.Random(0).shuffle(pages)
-    held_out = set(pages[len(pages) * 9 // 10 :])
+    held_out = held_out_pages(rows)
     pool = [row for row in rows if row["curid"] not in held_out][:TEXT_SENTENCES]
     mentions = [(entity["type"], entity["name"]) for row in pool for entity in row["entities"]]
     test = [{"text": row["text"], "spans": _spans(row)} for row in rows if row["curid"] in held_out]
@@ -57,6 +53,9 @@ def brown(folder: Path) -> str:
 
 def masc(folder: Path) -> str:
     return _write(folder / "masc.txt", _untagged("masc_tagged.zip", r"masc_tagged/\w+/.+\.txt", "_"))
+
+
+GENERAL = {"brown": brown, "masc": masc}
 
 
 def _from_conll(names: list[str], folder: Path, seeds_per_class: int) -> dict[str, str]:
@@ -90,11 +89,7 @@ def _spans(row: dict) -> list[dict]:
 
 
 def _write_seeds(folder: Path, mentions: Iterable[Mention], per_class: int) -> str:
-    counts = defaultdict[str, Counter[str]](Counter)
-    for label, term in mentions:
-        counts[label][term] += 1
-    seeds = {label: [term for term, _ in counts[label].most_common(per_class)] for label in sorted(counts)}
-    return _write(folder / "seeds.json", [json.dumps(seeds, ensure_ascii=False, indent=2)])
+    return _write(folder / "seeds.json", [most_frequent(mentions, per_class)])
 
 
 def _json(row: dict) -> str:

@@ -1,15 +1,9 @@
 """The public corpora, from a server of our own on loopback."""
 
-import hashlib
-import io
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
-from zipfile import ZipFile
 
 import pytest
-import yaml
 
 from scripts import public
 
@@ -20,48 +14,10 @@ TRAIN = (
 DOWNLOADED = Path("assets/downloads/Genia4ERtask2.iob2")
 
 
-def zipped(files):
-    with ZipFile(buffer := io.BytesIO(), "w") as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return buffer.getvalue()
-
-
 @pytest.fixture
-def server(project, monkeypatch):
-    """Serves `server.files`, where the project's copy now looks for its assets."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            served.requests.append(name := self.path[1:])
-            if name not in served.files:
-                self.send_error(404)
-                return
-            self.send_response(200)
-            self.end_headers()
-            self.wfile.write(served.files[name])
-
-        def log_message(self, *args):
-            pass
-
-    served = HTTPServer(("127.0.0.1", 0), Handler)
-    served.requests = []
-    served.files = {
-        "Genia4ERtask2.iob2": TRAIN.encode(),
-        "Genia4EReval2.iob2": b"LTR\tB-DNA\n",
-        "brown.zip": zipped({"brown/README": "Not text", "brown/ca01": "\n\tAdd/vb 1/2/cd more/ap ./.\n\n"}),
-    }
-    settings = yaml.safe_load(Path("project.yml").read_text(encoding="utf-8"))
-    for asset in settings["assets"]:
-        name = Path(asset["dest"]).name
-        asset["url"] = f"http://127.0.0.1:{served.server_port}/{name}"
-        asset["sha256"] = hashlib.sha256(served.files.get(name, b"")).hexdigest()
-    Path("project.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
-    monkeypatch.setenv("no_proxy", "*")
-    threading.Thread(target=served.serve_forever, args=(0.01,)).start()
-    yield served
-    served.shutdown()
-    served.server_close()
+def server(serve):
+    brown = {"brown/README": "Not text", "brown/ca01": "\n\tAdd/vb 1/2/cd more/ap ./.\n\n"}
+    return serve({"Genia4ERtask2.iob2": TRAIN, "Genia4EReval2.iob2": "LTR\tB-DNA\n", "brown.zip": brown})
 
 
 def test_genia_is_prepared_as_in_the_paper(server, step, monkeypatch):

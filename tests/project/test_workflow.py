@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -11,18 +12,16 @@ import pytest
 import spacy
 from spacy.tokens import DocBin, Span
 from typer.testing import CliRunner
+from weasel.util import load_project_config
 
+from scripts import __main__ as steps
 from scripts.corpora import Run
 from spacy_pyhscrf.cli import app as pyhscrf
-from tests.digests import digest
+from tests.digests import parts
 
 
-def given_and_found(folder, text):
-    """What a pipeline was trained with, and the entities that it finds in a text."""
-    nlp = spacy.load(folder)
-    model = nlp.get_pipe("pyhscrf").model
-    given = model.settings, model.seeds, digest(model.crf.word_index.keys)
-    return given, {(entity.start, entity.end, entity.label_) for entity in nlp(text).ents}
+def stored(folder):
+    return parts(spacy.load(folder).get_pipe("pyhscrf").model.to_bytes())
 
 
 def test_the_runner_trains_on_a_users_files_as_the_command_does(project):
@@ -38,13 +37,35 @@ def test_the_runner_trains_on_a_users_files_as_the_command_does(project):
     options = f"--text={text}", f"--seeds={seeds}", "--seed=3", "--min-count=2", "--output=direct"
     direct = CliRunner().invoke(pyhscrf, ["train", *options])
     assert direct.exit_code == 0, direct.output
-    (given, found), (expected_given, expected) = (
-        given_and_found(folder, text.read_text(encoding="utf-8"))
-        for folder in ("training/own/model", "direct")
-    )
-    assert given == expected_given
-    # The weights' last bits can differ between these two processes, and tip an entity over the threshold.
-    assert len(found ^ expected) < 0.05 * len(expected)
+    assert stored("training/own/model") == stored("direct")
+
+
+@pytest.mark.parametrize("posix", [True, False])
+def test_every_command_is_understood_as_unix_and_as_windows_split_it(project, posix, monkeypatch):
+    text = Path("assets/cooking-en/text.txt").rename("Bob's notes.txt")
+    variables = {
+        "text": str(text),
+        "seeds": "project.yml",
+        "weak": str(text),
+        "encoder": "a/b",
+        "teacher": "c",
+    }
+    config = load_project_config(project, overrides={f"vars.{key}": v for key, v in variables.items()})
+    lines = {command["name"]: command["script"][0] for command in config["commands"]}
+
+    def run(name):
+        with pytest.raises(SystemExit) as stop:
+            steps.main(shlex.split(lines[name], posix=posix)[3:])
+        return stop.value.code
+
+    assert run("prepare") == 0
+    assert Run.load("") == Run("own", **variables)
+    trained_with = []
+    monkeypatch.setattr(steps, "_run_pyhscrf", lambda *arguments: trained_with.extend(arguments))
+    assert run("fit") == 0
+    assert {f"--{key}={value}" for key, value in variables.items()} <= set(trained_with)
+    # There is no model, so these end with our own error (1), and not with a usage error (2).
+    assert [run(name) for name in ("evaluate", "show", "package")] == [1, 1, 1]
 
 
 @pytest.mark.parametrize(
