@@ -11,6 +11,7 @@ from spacy.tokens import Doc, Span
 
 from .._util.arrays import Array, Bools, Ints, ranges, run_of
 from ..corpus.text import Corpus
+from ..linking.concepts import Concepts
 from ..model import Model
 from .documents import Tokens
 from .entities import Entity, from_last_run
@@ -53,6 +54,15 @@ def classify_spans(
     kept, names = kept[sure], map(model.labels.__getitem__, labels[sure].tolist())
     entities = list(map(Entity, start[kept].tolist(), end[kept].tolist(), names, scores[sure].tolist()))
     return _by_document(entities, doc[kept].searchsorted(np.arange(len(docs) + 1)))
+
+
+def link_spans(spans: Sequence[Span], concepts: Concepts, threshold: float | None) -> list[str]:
+    """The id of each span within its own class, or "". The spans may come from any number of Docs."""
+    numbers: dict[Doc, int] = {}
+    rows = [(numbers.setdefault(span.doc, len(numbers)), span.start_char, span.end_char) for span in spans]
+    corpus = Tokens(numbers).corpus()
+    first, last = _words_between(corpus, *np.array(rows, np.int32).reshape(-1, 3).T)
+    return concepts.link(corpus, first, last, [span.label_ for span in spans], threshold)
 
 
 def _by_document(entities: list[Entity], bounds: Array) -> list[list[Entity]]:

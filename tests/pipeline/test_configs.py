@@ -20,6 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::spacy_pyhscrf.errors.PyhscrfWar
 def spacy_command(*arguments):
     result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
     assert result.exit_code == 0, result.output
+    return result.output
 
 
 def stored(folder):
@@ -37,7 +38,9 @@ def test_every_door_gives_the_same_model(root, files, kitchen_texts, kitchen_see
 
     text, seeds, config = files / "text.txt", files / "seeds.json", root / "configs" / "default.cfg"
     overrides = "--paths.text", text, "--paths.seeds", seeds, "--system.seed", 5
-    spacy_command("train", config, "--output", tmp_path / "train", *overrides)
+    printed = spacy_command("train", config, "--output", tmp_path / "train", *overrides)
+    assert "There is no dev set" in printed
+    assert "0.00 " not in printed
     spacy_command("assemble", config, tmp_path / "assemble", *overrides)
     options = "--text", text, "--seeds", seeds, "--seed", 5, "--threads", 2, "--output", tmp_path / "command"
     python("-m", "spacy", "pyhscrf", "train", *options, env={"PYTHONHASHSEED": "7"})

@@ -1,0 +1,163 @@
+"""The terms that have ids, and the linking of mentions to them."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count, islice
+
+import numpy as np
+
+from .._util.arrays import Array, Ints, run_of
+from ..corpus.spelling import SEPARATORS, term_key
+from ..corpus.text import Corpus
+from ..errors import ModelError
+from .definitions import definitions_in, texts_of
+from .nearest import NearestTerms
+from .words import checksums, words_of
+
+THRESHOLD = 0.7  # Chosen by benchmarks/linking.py.
+_COMMON_WORDS = 20_000
+_BETWEEN_DIGITS = re.compile(rf"(?<=\d){SEPARATORS.pattern}(?=\d)")
+_DIGIT = re.compile(r"\d")
+
+
+def exact_key(text: str) -> str:
+    """The same for two spellings that match exactly, as seeds do. `1-5` is not `15`."""
+    return term_key(_BETWEEN_DIGITS.sub("|", text) if _DIGIT.search(text) else text)
+
+
+def abbreviation_key(text: str) -> str:
+    """Case counts, but hyphens, spaces and a plural's `s` do not."""
+    return SEPARATORS.sub("", text).removesuffix("s")
+
+
+def common_words(language: str) -> Array:
+    """The sorted checksums of the language's everyday words, or none if wordfreq has no list for it."""
+    from ..word_statistics.general import listed_frequencies
+
+    commonest = islice(listed_frequencies(language), _COMMON_WORDS)
+    return np.unique(checksums(word for listed in commonest for word in words_of(listed)))
+
+
+class Concepts:
+    """Terms with their classes and ids. Where two terms match a mention equally well, the earlier wins."""
+
+    def __init__(self, terms: list[str], labels: list[str], ids: list[str], common: Array) -> None:
+        self.terms, self.labels, self.ids, self._common = terms, labels, ids, common
+        self._label_numbers = dict(zip(dict.fromkeys(labels), count()))
+        self._by_key: dict[str, dict[str, str]] = {label: {} for label in self._label_numbers}
+        self._by_spelling: dict[tuple[str, str], str] = {}  # Only where it differs: `CO` and `Co`.
+        for term, label, id in zip(terms, labels, ids, strict=True):
+            if self._by_key[label].setdefault(exact_key(term), id) != id:
+                self._by_spelling.setdefault((label, SEPARATORS.sub("", term)), id)
+        concepts = dict(zip(dict.fromkeys(ids), count()))
+        numbers = np.fromiter(map(concepts.__getitem__, ids), np.int32, len(ids))
+        self._nearest = NearestTerms(terms, self._numbered(labels), numbers, frozenset(common.tolist()))
+
+    @classmethod
+    def build(cls, entries: Iterable[tuple[str, str, str]], language: str) -> "Concepts | None":
+        """From triples of a term, its class and its id; None if there are none. A term keeps its first id."""
+        first: dict[tuple[str, str], str] = {}
+        for term, label, id in entries:
+            first.setdefault((term, label), id)
+        if not first:
+            return None
+        terms, labels = map(list, zip(*first, strict=True))
+        return cls(terms, labels, list(first.values()), common_words(language))
+
+    def by_class(self) -> dict[str, dict[str, str]]:
+        """`{class: {term: id}}`."""
+        found: dict[str, dict[str, str]] = {label: {} for label in self._label_numbers}
+        for term, label, id in zip(self.terms, self.labels, self.ids, strict=True):
+            found[label][term] = id
+        return found
+
+    def exact(self, text: str, label: str) -> str:
+        """The id of the class's term that is spelt so, or ""."""
+        id = self._by_key[label].get(exact_key(text), "") if label in self._by_key else ""
+        return (
+            self._by_spelling.get((label, SEPARATORS.sub("", text)), id) if id and self._by_spelling else id
+        )
+
+    def link(
+        self, corpus: Corpus, start: Ints, end: Ints, labels: Sequence[str], threshold: float | None = None
+    ) -> list[str]:
+        """The id of each span of words, or "": by exact match, then by abbreviation, then by similarity."""
+        mentions = list(zip(texts_of(corpus, start, end), labels, strict=True))
+        exact = {mention: self.exact(*mention) for mention in set(mentions)}
+        ids = list(map(exact.__getitem__, mentions))
+        open_ = [i for i, id in enumerate(ids) if not id and labels[i] in self._by_key]
+        if not open_:
+            return ids
+        long_forms = _long_forms(corpus, start, end, mentions)
+        documents = run_of(corpus.documents, start).tolist()
+        readings = {
+            i: [(text, labels[i]) for text in _readings(mentions[i][0], long_forms.get(documents[i], {}))]
+            for i in open_
+        }
+        linked = self._match({reading for some in readings.values() for reading in some}, threshold)
+        for i, some in readings.items():
+            ids[i] = max(map(linked.__getitem__, some), key=lambda match: match[1])[0]
+        return ids
+
+    def to_arrays(self) -> dict[str, Array]:
+        table = json.dumps([self.terms, self.labels, self.ids], separators=(",", ":"))
+        return {"table": np.frombuffer(table.encode(), np.uint8), "common": self._common}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> "Concepts":
+        try:
+            terms, labels, ids = columns = json.loads(arrays["table"].tobytes())
+            if {type(value) for column in columns for value in column} != {str} or arrays["common"].ndim != 1:
+                raise ValueError("they are not lists of strings")
+            return cls(terms, labels, ids, arrays["common"])
+        except (KeyError, TypeError, ValueError) as error:
+            raise ModelError(f"The model is damaged: its concepts cannot be read ({error!r}).") from error
+
+    def _match(
+        self, mentions: set[tuple[str, str]], threshold: float | None
+    ) -> dict[tuple[str, str], tuple[str, float]]:
+        """Each text and label's id and similarity. An exact match outranks any other."""
+        matches = {mention: (id, 2.0) for mention in mentions if (id := self.exact(*mention))}
+        others = [mention for mention in mentions if mention not in matches]
+        matches |= dict.fromkeys(others, ("", 0.0))
+        threshold = THRESHOLD if threshold is None else threshold
+        if others and threshold < 1:
+            texts, labels = zip(*others, strict=True)
+            terms, scores = self._nearest.find(texts, self._numbered(labels), threshold)
+            for mention, term, score in zip(others, terms.tolist(), scores.tolist(), strict=True):
+                if term >= 0:
+                    matches[mention] = self.ids[term], score
+        return matches
+
+    def _numbered(self, labels: Sequence[str]) -> Ints:
+        return np.fromiter(map(self._label_numbers.__getitem__, labels), np.int32, len(labels))
+
+
+def _long_forms(
+    corpus: Corpus, start: Ints, end: Ints, mentions: Sequence[tuple[str, str]]
+) -> dict[int, dict[str, list[str]]]:
+    """By document and abbreviation, what it may stand for.
+
+    That is the mention that ends at the bracket, if there is one, and the words that hold its letters.
+    """
+    places = definitions_in(corpus)
+    if not len(places):
+        return {}
+    ending_at = dict(zip(end.tolist(), mentions, strict=True))
+    longs, shorts = texts_of(corpus, places[:, 0], places[:, 1]), texts_of(corpus, places[:, 2], places[:, 3])
+    rows = run_of(corpus.documents, places[:, 0]).tolist(), places[:, 1].tolist(), shorts, longs
+    found: dict[int, dict[str, list[str]]] = {}
+    for document, bracket, short, long in zip(*rows, strict=True):
+        forms = [ending_at[bracket][0], long] if bracket in ending_at else [long]
+        found.setdefault(document, {}).setdefault(abbreviation_key(short), forms)
+    return found
+
+
+def _readings(text: str, long_forms: Mapping[str, list[str]]) -> list[str]:
+    """What to look a mention up as. A defined abbreviation means its long form, whatever it resembles."""
+    if not long_forms:
+        return [text]
+    if forms := long_forms.get(abbreviation_key(text)):
+        return forms
+    return [text, " ".join(long_forms.get(word.removesuffix("s"), [word])[-1] for word in text.split())]

@@ -1,0 +1,176 @@
+"""Which words of a vocabulary are variants of a given word: its inflections, truncations and misspellings.
+
+Each word is indexed under hashes of itself, of itself less any one letter, and of its beginnings. Two
+variants always share one of those, so only the words under a query's own hashes are compared with it.
+"""
+
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.arrays import Array, Bools, Floats, Ints, Keys
+from .._util.hashing import mix_run
+from .._util.jit import int64, kernel, routine
+from ..corpus.spelling import code_points
+
+_STEM, _ENDING, _CUT = 3, 3, 6  # Letters: the least in a stem, and the most in an ending and a truncation.
+_LONGEST = 40  # A longer word has no variants.
+_MOST_COMPARED = 16  # words under one hash
+_NUMBER = np.uint64(2**28 - 1)  # The low bits of an entry hold a word's number, and the others its hash.
+
+_KATAKANA = "ァ-ヺー\u3099\u309a"
+_IDEOGRAPHS = re.compile("[㐀-鿿豈-﫿\U00020000-\U0003ffff]+")
+_ACCENTS = re.compile("[\u0300-\u036f\u00ad\u200b\u2060\ufeff]")
+_WORD = re.compile(rf"[^\s\d!-/:-@\[-`{{-~\u2000-\u206f\u2212、-〿・{_KATAKANA}]+|\d+|[{_KATAKANA}]+|[+#]")
+
+
+def words_of(text: str) -> list[str]:
+    """Runs of letters and of digits, without case and accents, however a tokenizer cut the text.
+
+    Chinese characters come as overlapping pairs. `+` and `#` are words, so that `C++` is not `C`.
+    """
+    if text.isascii():
+        return _WORD.findall(text.lower())
+    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold())
+    return _WORD.findall(_IDEOGRAPHS.sub(_as_pairs, plain))
+
+
+def _as_pairs(run: re.Match[str]) -> str:
+    return "".join(f" {run[0][i : i + 2]} " for i in range(max(len(run[0]) - 1, 1)))
+
+
+def checksums(words: Iterable[str]) -> Array:
+    return np.array([zlib.crc32(word.encode("utf-8", "surrogatepass")) for word in words], np.uint32)
+
+
+class Spellings(NamedTuple):
+    """V words. Word v is `characters[bounds[v]:bounds[v + 1]]`."""
+
+    characters: Ints
+    bounds: Ints  # [V + 1]
+    common: Bools  # [V] It is an everyday word of the language, and so neither misspelt nor cut short.
+    fixed: Bools  # [V] It is a number or a single character, and has no variants.
+
+    @classmethod
+    def of(cls, words: Sequence[str], common: frozenset[int]) -> "Spellings":
+        """`common` holds the `checksums` of the everyday words."""
+        return cls(
+            *code_points(words),
+            np.fromiter(map(common.__contains__, checksums(words).tolist()), np.bool_, len(words)),
+            np.array([len(word) < 2 or word[0].isdecimal() for word in words], np.bool_),
+        )
+
+
+def index_of(vocabulary: Spellings) -> Keys:
+    """The sorted entries of all the words' hashes."""
+    entries = np.empty(len(vocabulary.characters) + (_CUT + 1) * len(vocabulary.common), np.uint64)
+    return np.sort(entries[: _write_entries(vocabulary, entries)])
+
+
+@kernel
+def _write_entries(vocabulary: Spellings, entries: Keys) -> int:
+    count = int64(0)
+    for word in range(len(vocabulary.common)):
+        for i in range(_n_hashes(vocabulary, word)):
+            entries[count] = _hash(vocabulary, word, i) | np.uint64(word)
+            count += 1
+    return count
+
+
+@routine
+def add_variants(
+    queries: Spellings,
+    query: int,
+    vocabulary: Spellings,
+    entries: Keys,
+    found: Ints,  # [capacity] out: words of the vocabulary
+    similarities: Floats,  # [capacity] out
+    count: int,  # how many are there already
+) -> int:
+    """Add the variants of one query to `found`, as far as there is room. Returns the new count."""
+    for i in range(_n_hashes(queries, query)):
+        key = _hash(queries, query, i)
+        first = first_at_least(entries, key)
+        for at in range(first, min(first + _MOST_COMPARED, len(entries))):
+            if entries[at] & ~_NUMBER != key:
+                break
+            word = int64(entries[at] & _NUMBER)
+            count = add_word(found, similarities, count, word, _similarity(queries, query, vocabulary, word))
+    return count
+
+
+@routine
+def add_word(found: Ints, similarities: Floats, count: int, word: int, similarity: float) -> int:
+    for i in range(count):
+        if found[i] == word:
+            similarities[i] = max(similarities[i], similarity)
+            return count
+    if similarity <= 0 or count == len(found):
+        return count
+    found[count], similarities[count] = word, similarity
+    return count + 1
+
+
+@routine
+def first_at_least(keys: Keys, key: np.uint64) -> int:
+    low, high = 0, len(keys)
+    while low < high:
+        middle = (low + high) >> 1
+        if keys[middle] < key:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@routine
+def _n_hashes(words: Spellings, word: int) -> int:
+    size = int64(words.bounds[word + 1] - words.bounds[word])
+    if words.fixed[word] or not _STEM <= size <= _LONGEST:
+        return 0
+    return 1 if size == _STEM else size + min(_CUT, size - _STEM)
+
+
+@routine
+def _hash(words: Spellings, word: int, i: int) -> np.uint64:
+    """Hash 0 is of the whole word. Then it lacks letter i, and after those it lacks 2, 3, ... at its end."""
+    start, end = int64(words.bounds[word]), int64(words.bounds[word + 1])
+    gap, rest = (end, end) if i == 0 else (start + i, start + i + 1)
+    if gap >= end and i > 0:
+        gap, rest = end - 2 - (gap - end), end
+    key = mix_run(mix_run(np.uint64(1), words.characters, start, gap), words.characters, rest, end)
+    return key & ~_NUMBER
+
+
+@routine
+def _similarity(first: Spellings, a: int, second: Spellings, b: int) -> float:
+    """1 for the same word, 0 for another word, and for variants about the share of letters in common."""
+    x = first.characters[first.bounds[a] : first.bounds[a + 1]]
+    y = second.characters[second.bounds[b] : second.bounds[b + 1]]
+    short, long = min(len(x), len(y)), max(len(x), len(y))
+    head = tail = 0  # the letters that the two share at each end
+    while head < short and x[head] == y[head]:
+        head += 1
+    while head + tail < short and x[len(x) - 1 - tail] == y[len(y) - 1 - tail]:
+        tail += 1
+    both_common = first.common[a] and second.common[b]
+    shorter_common = first.common[a] if len(x) == short else second.common[b]
+
+    between = long - head - tail
+    swapped = short == long and between == 2 and x[head] == y[head + 1] and x[head + 1] == y[head]
+    # `bolt` is no misspelling of `belt`, but `colour` is a spelling of `color`.
+    may_be_misspelt = 4 < short < long if first.common[a] else long > 4 or swapped or short < long
+    if head and (between == 1 or swapped) and may_be_misspelt:
+        return 1 - 0.6 / long
+
+    if head == _STEM == short and shorter_common:  # `pans` is `pan`, but `pant` and `panel` are not.
+        is_variant = long == short + 1 and (not both_common or (x if len(x) == long else y)[head] == ord("s"))
+    elif head == short and not shorter_common:
+        is_variant = long - head <= _CUT
+    else:
+        is_variant = head > _STEM and long - head <= _ENDING + (head > _STEM + _ENDING)
+    return 1 - (1.6 * (short - head) + 0.5 * (long - short)) / (short + long) if is_variant else 0.0
