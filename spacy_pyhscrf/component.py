@@ -38,7 +38,8 @@ if TYPE_CHECKING:
 
     from .corpus.text import Corpus
     from .model import Model
-    from .pipeline.inputs import Annotations, Rules, TermSource, Texts
+    from .pipeline.arguments import Annotations, Rules, TermSource, Texts
+    from .pipeline.teachers import WeakSources
     from .training import Progress, Summary
 
 _BYTES_VERSION = 1
@@ -167,36 +168,53 @@ class Pyhscrf(Pipe):
         general: "Texts | Corpus | None" = None,
         vectors: "str | Path | Language | Vocab | None" = None,
         rules: "str | Path | Rules | None" = None,
+        encoder: str | Path | None = None,
+        weak: "WeakSources | None" = None,
+        teacher: str | Path | Language | None = None,
+        label_map: Mapping[str, str] | None = None,
         pretokenized: bool = False,
         partial: bool = False,
         progress: "Progress | None" = None,
     ) -> "Summary":
         """Train a new model, which replaces the component's last one.
 
-        texts: Unlabelled strings or Docs, or the path of a file or folder.
+        texts: Unlabelled strings or Docs, a data frame's column, or the path of a file or folder.
         seeds: A few terms for each class, or the path of a seed file. The class "O" lists rejected terms.
-        annotations: Docs or Examples with entities, or the path of an annotated file.
+        annotations: Docs, Examples, dicts or `(text, {"entities": ...})` pairs, or an annotated file's path.
         dictionary: Many terms, not all of them right; given as the seeds are.
         general: Text from outside the domain; given as the texts are.
         vectors: A pipeline, or its name or path, whose static vectors are used in training.
         rules: Context rules for self-training, or the path of a JSON or YAML file with them.
+        encoder: The name or folder of a pretrained encoder, which is used in training only.
+        weak: Labels that may be wrong: Docs, a path, or a list with a path or Docs for each source.
+        teacher: A pipeline, or its name or path, whose entities in the training text are weak labels.
+        label_map: The class for each label of `weak` and `teacher` that is named otherwise.
         pretokenized: Strings and text files hold a sentence on each line, with spaces between the words.
         partial: Words that the annotations leave unmarked are unknown, not O.
         progress: Called with a stage's name, its steps done, and its steps in all (0 if not known).
         RETURNS: What was matched and found. Its warnings are also issued through `warnings`.
         """
         from .pipeline.inputs import Reader
+        from .pipeline.teachers import ExtraTeachers
         from .training import train
 
         settings = Settings.create(self.preset, **self.settings)
         earlier = list(earlier_components(self._nlp, self))
-        reader = Reader(self._nlp, earlier, pretokenized, partial, progress, settings.cache_dir)
-        data = reader.read(texts, seeds, annotations, dictionary, general, vectors, rules)
-        _warn(reader.warnings)
+        teachers = ExtraTeachers(
+            self._nlp, settings, progress, encoder=encoder, weak=weak, teacher=teacher, label_map=label_map
+        )
+        reader = Reader(
+            self._nlp, earlier, pretokenized, partial, progress, settings.cache_dir, settings.min_count
+        )
+        data = reader.read(
+            texts, seeds, annotations, dictionary, general, vectors, rules, bool(teachers.files)
+        )
+        data = teachers.add_to(data)
+        _warn(early := [*reader.warnings, *teachers.warnings])
         model, summary = train(data, settings, progress)
         _warn(summary.warnings)
         self._adopt(model)
-        return dataclasses.replace(summary, warnings=[*reader.warnings, *summary.warnings])
+        return dataclasses.replace(summary, warnings=[*early, *summary.warnings])
 
     def initialize(
         self,
@@ -210,6 +228,10 @@ class Pyhscrf(Pipe):
         general: Any = None,
         vectors: Any = None,
         rules: Any = None,
+        encoder: Any = None,
+        weak: Any = None,
+        teacher: Any = None,
+        label_map: Any = None,
         pretokenized: bool = False,
         partial: bool = False,
         progress: Any = None,
@@ -224,7 +246,7 @@ class Pyhscrf(Pipe):
         if text is None and annotations is None:
             annotations = [example.reference for example in get_examples()]
             if [doc.text for doc in annotations] == ["x y z "]:  # What spaCy sends when it has no corpus.
-                if seeds is None and dictionary is None:
+                if seeds is None and dictionary is None and weak is None:
                     return
                 annotations = ()
             elif self._nlp.config["training"]["max_epochs"] == -1:
@@ -236,13 +258,17 @@ class Pyhscrf(Pipe):
             annotations = annotations(self._nlp)
         with trained_components(self._nlp, self):
             summary = self.fit(
-                text or (),
+                () if text is None else text,
                 seeds,
-                annotations=annotations or (),
+                annotations=() if annotations is None else annotations,
                 dictionary=dictionary,
                 general=general,
                 vectors=vectors,
                 rules=rules,
+                encoder=encoder,
+                weak=weak,
+                teacher=teacher,
+                label_map=label_map,
                 pretokenized=pretokenized,
                 partial=partial,
                 progress=progress,

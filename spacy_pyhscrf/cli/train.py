@@ -15,7 +15,7 @@ from .options import READING, Column, Encoding, Format, Partial, Pretokenized
 if TYPE_CHECKING:
     from ..training import Summary
 
-_TRAINING = "Training"
+_TRAINING, _TEACHERS = "Training", "Other sources of knowledge"
 _SEEDS_SHOWN = 20  # for each class
 Paths = list[Path] | None
 
@@ -30,6 +30,33 @@ def train(
     general: Annotated[Paths, Option(help="Text from outside the domain. Repeatable.")] = None,
     rules: Annotated[Path | None, Option(help="Context rules for self-training, in JSON or YAML.")] = None,
     vectors: Annotated[str | None, Option(help="A spaCy pipeline whose static vectors to use.")] = None,
+    encoder: Annotated[
+        str | None,
+        Option(
+            metavar="NAME_OR_FOLDER",
+            help="A pretrained encoder, used in training only.",
+            rich_help_panel=_TEACHERS,
+        ),
+    ] = None,
+    weak: Annotated[
+        Paths, Option(help="Labels that may be wrong. Repeatable.", rich_help_panel=_TEACHERS)
+    ] = None,
+    teacher: Annotated[
+        str | None,
+        Option(
+            metavar="PIPELINE",
+            help="A spaCy pipeline whose entities to learn from.",
+            rich_help_panel=_TEACHERS,
+        ),
+    ] = None,
+    label_map: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FROM=TO",
+            help="Your class for a label of --weak or --teacher. Repeatable.",
+            rich_help_panel=_TEACHERS,
+        ),
+    ] = None,
     lang: Annotated[str | None, Option(help="Language code: en unless given; ja with a KyTea model.")] = None,
     kytea_model: Annotated[Path | None, Option(help="Tokenise with this KyTea model, and keep it.")] = None,
     pretokenized: Pretokenized = False,
@@ -73,11 +100,14 @@ def train(
 ) -> None:
     """Train a pipeline from text and seeds, a dictionary or annotations."""
     from ..pipeline.pipelines import Sources, check_output, default_cache_dir, save_pipeline, train_pipeline
+    from ..pipeline.teachers import parse_label_map
     from ..settings import parse_overrides
     from .console import announce_compilation, progress_bar
 
-    if not annotations and not (text and (seeds or dictionary)):
-        raise PyhscrfError("Give --text with --seeds or --dictionary, or give --annotations.")
+    if not (annotations or weak or (text and (seeds or dictionary or teacher))):
+        raise PyhscrfError(
+            "Give --text with --seeds, --dictionary or --teacher, or give --annotations or --weak."
+        )
     check_output(output)
     began = time.monotonic()
     sources = Sources(
@@ -88,6 +118,10 @@ def train(
         general=general or (),
         rules=rules,
         vectors=vectors,
+        encoder=encoder,
+        weak=weak or (),
+        teacher=teacher,
+        label_map=parse_label_map(label_map),
         lang=lang or ("ja" if kytea_model else "en"),
         kytea_model=kytea_model,
         pretokenized=pretokenized,

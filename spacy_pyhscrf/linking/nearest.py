@@ -59,7 +59,7 @@ class NearestTerms:
         owners = np.arange(len(terms)).repeat(np.diff(first))
         frequencies = np.bincount(words, minlength=len(self._numbers))
         # In a short list, frequency says little about a word, and the constants keep the weights near equal.
-        weights = np.log((len(words) + 1000) / (np.append(frequencies, 0) + 10)).astype(np.float32)
+        weights = np.log((len(words) + 1000) / (np.append(frequencies, 0) + 3)).astype(np.float32)
         totals = np.bincount(owners, weights[words], len(terms)).astype(np.float32)
         synonyms = _synonyms(owners, words, concepts, spellings)
 

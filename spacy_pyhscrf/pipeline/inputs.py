@@ -3,9 +3,10 @@
 Text is read in batches and kept as integers only, so no more than one batch of Docs is alive at a time.
 """
 
-import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
@@ -20,26 +21,35 @@ from spacy.vocab import Vocab
 
 from .._util.arrays import offsets_of
 from .._util.batching import batches
-from ..corpus.annotations import SpanAnnotation
+from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..corpus.text import Corpus
 from ..errors import PyhscrfError
-from ..formats import Terms, clean_terms, merge_terms, read_annotations, read_rules, read_terms
+from ..formats import Terms, read_annotations
 from ..formats.decoding import without_surrogates
-from ..formats.doc_annotations import annotations_of, is_outside
+from ..formats.doc_annotations import annotations_of, is_entity, is_outside
 from ..formats.plain import words_of
 from ..formats.records import Passage
 from ..tokenizers import spelling_variants, tokenize
 from ..training import Progress
 from ..training.data import TrainingData
+from .arguments import (
+    Annotations,
+    File,
+    Rules,
+    TermSource,
+    Texts,
+    annotation_items,
+    described,
+    is_blank,
+    names_a_file,
+    rules_from,
+    terms_from,
+    text_file,
+    text_items,
+)
 from .documents import corpus_of
 from .text_files import TextFile, read_once
 from .vectors import load_vectors, vectors_for
-
-File = str | PathLike[str]
-Texts = File | Iterable[str | Doc | PathLike[str] | TextFile]
-Annotations = File | Iterable[Doc | Example | File]
-Rules = Mapping[str, Mapping[str, Sequence[str]]]
-TermSource = File | Terms | Mapping[str, Any] | Iterable[File | Mapping[str, Any]]
 
 _WORDS_FOR_VARIANTS = 2_000_000  # A spelling that first appears later than this is too rare to matter.
 _KANA = re.compile("[ぁ-ヺ]")
@@ -56,11 +66,14 @@ class Reader:
         partial: bool,
         progress: Progress | None,
         cache_dir: str | None = None,
+        min_count: int = 1,
     ) -> None:
         self.nlp, self.pretokenized, self.partial, self.cache_dir = nlp, pretokenized, partial, cache_dir
         self.earlier = [component for name, component in nlp.components if name in earlier]
+        self.min_count = min_count
         self.progress = progress or (lambda stage, done, total: None)
         self.warnings: list[str] = []
+        self.term_ids: list[tuple[str, str, str]] = []  # After `read`: the terms, classes and ids to link to.
 
     def read(
         self,
@@ -71,26 +84,32 @@ class Reader:
         general: Texts | Corpus | None,
         vectors: File | Language | Vocab | None,
         rules: File | Rules | None,
+        may_be_empty: bool = False,
     ) -> TrainingData:
+        """`may_be_empty`: more text will be added, from weak labels."""
         # The small inputs come first, so that a mistake in one shows before the text is read.
-        seed_terms, listed, context_rules = _terms(seeds), _terms(dictionary), _rules(rules)
+        seed_terms, listed, context_rules = terms_from(seeds), terms_from(dictionary), rules_from(rules)
         vocab = None if vectors is None else load_vectors(vectors)
         patterns = _Patterns(self.nlp.vocab, seed_terms, listed)
 
-        builder, by_document = _CorpusBuilder(), dict[int, list[SpanAnnotation]]()
+        text = _AnnotatedText()
         if patterns or self.earlier:  # These need Docs, which the cache does not keep.
-            unlabelled = ((doc, list[SpanAnnotation]()) for doc in self._docs(_text_items(texts)))
-            self._add(unlabelled, patterns, builder, by_document)
+            self._add(
+                ((doc, list[SpanAnnotation]()) for doc in self._docs(text_items(texts))), patterns, text
+            )
         else:
-            builder.add(self._corpus(texts, "Reading the text"))
-        self._add(self._annotated(annotations), patterns, builder, by_document)
-        corpus = builder.corpus()
-        if not len(corpus):
+            text.builder.add(self._corpus(texts, "Reading the text"))
+        self._add(self._annotated(annotations), patterns, text)
+        corpus = text.builder.corpus()
+        if not len(corpus) and not may_be_empty:
             raise PyhscrfError("There is no text to train on. Give texts, or annotations.")
         self.warnings += [*patterns.warnings(), *check_language(corpus, self.nlp.lang, self.pretokenized)]
+        mentioned = [entry for entry, count in text.mentions.most_common() if count >= self.min_count]
+        self.term_ids = [*_with_ids(seed_terms), *mentioned, *_with_ids(listed)]
         return TrainingData(
             corpus=corpus,
-            marks=by_document,
+            marks=text.annotations,
+            chosen=frozenset(text.chosen),
             seeds=seed_terms.terms,
             variants=self._variants(corpus, seed_terms),
             dictionary=listed.terms,
@@ -107,7 +126,7 @@ class Reader:
         return corpus
 
     def _corpus(self, texts: Texts, stage: str) -> Corpus:
-        items = _text_items(texts)
+        items = text_items(texts)
 
         def read() -> Corpus:
             builder = _CorpusBuilder()
@@ -120,30 +139,38 @@ class Reader:
         if not (self.cache_dir and are_files and items):
             return read()
         self.progress(stage, 0, 0)
-        return read_once([*map(_text_file, items)], self.nlp, self.pretokenized, self.cache_dir, read)
+        return read_once([*map(text_file, items)], self.nlp, self.pretokenized, self.cache_dir, read)
 
     def _add(
         self,
         documents: Iterable[tuple[Doc, list[SpanAnnotation]]],
         patterns: "_Patterns",
-        builder: "_CorpusBuilder",
-        by_document: dict[int, list[SpanAnnotation]],
+        text: "_AnnotatedText",
     ) -> None:
-        """Add the documents to `builder`, and their annotations and pattern matches to `by_document`."""
         for batch in batches(documents, lambda pair: len(pair[0])):
             docs = self._run_earlier([doc for doc, _ in batch])
-            for number, (doc, (_, known)) in enumerate(zip(docs, batch, strict=True), builder.n_documents):
+            for number, (doc, (_, known)) in enumerate(
+                zip(docs, batch, strict=True), text.builder.n_documents
+            ):
+                if known and doc.user_data.get("pyhscrf_selection") == "chosen":
+                    text.chosen.add(number)
                 if known := known + patterns.annotations(doc):
-                    by_document[number] = known
-            builder.add(corpus_of(docs))
-            self.progress("Reading the text", builder.n_words, 0)
+                    text.annotations[number] = known
+                if named := [span for span in known if span.id and is_entity(span)]:
+                    written = doc.text
+                    text.mentions.update(
+                        (" ".join(written[span.start : span.end].split()), span.labels[0], span.id)
+                        for span in named
+                    )
+            text.builder.add(corpus_of(docs))
+            self.progress("Reading the text", text.builder.n_words, 0)
 
     def _variants(self, corpus: Corpus, seeds: Terms) -> dict[str, list[str]]:
         texts = islice(corpus.texts(), int(np.searchsorted(corpus.documents, _WORDS_FOR_VARIANTS)))
         return spelling_variants(self.nlp, texts, chain.from_iterable(seeds.terms.values()))
 
     def _annotated(self, annotations: Annotations) -> Iterator[tuple[Doc, list[SpanAnnotation]]]:
-        for item in _items(annotations):
+        for item in annotation_items(annotations):
             if isinstance(item, str | PathLike):
                 for record in read_annotations(Path(item), self.nlp, partial=self.partial):
                     yield record.doc, annotations_of(record.doc)
@@ -151,14 +178,15 @@ class Reader:
                 doc = item if isinstance(item, Doc) else item.reference
                 yield doc, [span for span in annotations_of(doc) if not (self.partial and is_outside(span))]
             else:
-                raise PyhscrfError(f"An annotation is a Doc, an Example or a path, not {_name(item)}.")
+                raise PyhscrfError(f"An annotation is a Doc, an Example or a path, not {described(item)}.")
 
     def _docs(self, items: Iterable[Any]) -> Iterator[Doc]:
-        if isinstance(items, Sequence) and items and all(map(_names_a_file, items)):
+        if isinstance(items, Sequence) and items and all(map(names_a_file, items)):
             self.warnings.append(
                 f"{items[0]!r} was taken as a text, as strings in a list are. For the file, give a Path."
             )
         for item in items:
+            item = "" if is_blank(item) else item
             if isinstance(item, Doc):
                 yield item
             elif isinstance(item, str) and self.pretokenized:
@@ -166,9 +194,9 @@ class Reader:
             elif isinstance(item, str):
                 yield tokenize(self.nlp, item)
             elif isinstance(item, TextFile | PathLike):
-                yield from _text_file(item).docs(self.nlp, self.pretokenized)
+                yield from text_file(item).docs(self.nlp, self.pretokenized)
             else:
-                raise PyhscrfError(f"A text is a string, a Doc or a path, not {_name(item)}.")
+                raise PyhscrfError(f"A text is a string, a Doc or a path, not {described(item)}.")
 
     def _run_earlier(self, docs: list[Doc]) -> list[Doc]:
         """The model must meet in training the sentences and parts of speech that it will meet in use."""
@@ -218,6 +246,22 @@ class _CorpusBuilder:
         return Corpus(list(self._types), words, offsets, offsets_of(sentences), offsets_of(documents), tags)
 
 
+@dataclass
+class _AnnotatedText:
+    """The training text so far, and what is known about its documents."""
+
+    builder: _CorpusBuilder = field(default_factory=_CorpusBuilder)
+    annotations: dict[int, list[SpanAnnotation]] = field(default_factory=dict)
+    chosen: set[int] = field(default_factory=set)  # the annotated documents that were not drawn at random
+    mentions: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # by text, class and id
+
+
+def _with_ids(terms: Terms) -> Iterator[tuple[str, str, str]]:
+    for label, ids in getattr(terms, "ids", {}).items():
+        if label != OUTSIDE:
+            yield from ((term, label, id) for term, id in ids.items())
+
+
 class _Patterns:
     """The token patterns among the terms. Their matches are evidence, like those of a seed."""
 
@@ -257,64 +301,3 @@ class _Patterns:
         if self._unmatched:
             shown = "; ".join("{} {}".format(*self._all[number]) for number in sorted(self._unmatched)[:5])
             yield f"{len(self._unmatched)} of the token patterns never match the text: {shown}."
-
-
-def _terms(sources: TermSource | None) -> Terms:
-    merged = None
-    for source in _items(sources or ()):
-        if isinstance(source, str | PathLike):
-            if not _exists(source):
-                raise PyhscrfError(
-                    f"There is no file {str(source)!r}. Give terms as {{'CLASS': ['term', ...]}}."
-                )
-            source = read_terms([Path(source)])
-        elif isinstance(source, Mapping):
-            source = clean_terms(source)
-        elif not isinstance(source, Terms):
-            raise PyhscrfError(
-                f"Give terms as {{'CLASS': ['term', ...]}} or as a path, not as {_name(source)}."
-            )
-        merged = merge_terms(merged, source) if merged else source
-    return merged or Terms()
-
-
-def _rules(source: File | Rules | None) -> Rules:
-    if isinstance(source, str | PathLike):
-        return read_rules(source)
-    rules = {}
-    for label, places in (source or {}).items():
-        if not isinstance(places, Mapping) or places.keys() - {"before", "after", "prefix", "suffix"}:
-            raise PyhscrfError(f"The rules of {label} must be lists under before, after, prefix or suffix.")
-        rules[label] = clean_terms(places).terms
-    return rules
-
-
-def _items(given: Any) -> Iterable[Any]:
-    """One thing, or several, as several. A string on its own is a path."""
-    if isinstance(given, str):
-        return [Path(given)]
-    return [given] if isinstance(given, Doc | Mapping) or not isinstance(given, Iterable) else given
-
-
-def _text_items(texts: Texts) -> Iterable[Any]:
-    if isinstance(texts, str) and not _exists(texts):
-        raise PyhscrfError(
-            f"There is no file or folder {texts[:200]!r}. If that is a text, put it in a list."
-        )
-    return _items(texts)
-
-
-def _text_file(item: TextFile | PathLike[str]) -> TextFile:
-    return item if isinstance(item, TextFile) else TextFile(Path(item))
-
-
-def _names_a_file(item: object) -> bool:
-    return isinstance(item, str) and os.path.isfile(item)
-
-
-def _exists(path: File) -> bool:
-    return str(path) == "-" or os.path.exists(path)
-
-
-def _name(value: object) -> str:
-    return f"{type(value).__name__} ({repr(value)[:60]})"

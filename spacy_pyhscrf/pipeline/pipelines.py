@@ -46,6 +46,10 @@ class Sources:
     seeds_format: str | None = None  # of the seeds and the dictionary
     seeds_encoding: str | None = None
     annotations_format: str | None = None
+    encoder: str | None = None
+    weak: Sequence[Path] = ()
+    teacher: str | None = None
+    label_map: Mapping[str, str] | None = None
 
 
 def train_pipeline(
@@ -56,7 +60,7 @@ def train_pipeline(
     progress: "Progress | None" = None,
 ) -> "tuple[Language, Summary]":
     """Train a new pipeline whose one component is `pyhscrf`."""
-    for path in (*sources.text, *sources.annotations, *sources.general):
+    for path in (*sources.text, *sources.annotations, *sources.general, *sources.weak):
         if str(path) != "-":
             Path(path).stat()  # A missing file fails now, and not after the others have been read.
     settings = dict(settings or {})
@@ -77,6 +81,10 @@ def train_pipeline(
         general=[Path(path) for path in sources.general] or None,
         vectors=sources.vectors,
         rules=sources.rules,
+        encoder=sources.encoder,
+        weak=list(sources.weak),
+        teacher=sources.teacher,
+        label_map=sources.label_map,
         pretokenized=sources.pretokenized,
         progress=progress,
     )

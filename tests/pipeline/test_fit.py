@@ -10,7 +10,8 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 
-from spacy_pyhscrf import batches, training
+from spacy_pyhscrf import training
+from spacy_pyhscrf._util import batching
 from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.errors import PyhscrfError, PyhscrfWarning
 from spacy_pyhscrf.formats import set_annotations
@@ -91,7 +92,7 @@ def test_a_failed_fit_keeps_the_last_model(nlp, ner):
     [
         ({"texts": "Fry the garlic. " * 100}, "put it in a list"),
         ({"texts": [["Fry", "it"]]}, "not list"),
-        ({"texts": [float("nan")]}, "not float"),
+        ({"texts": [3.5]}, "not float"),
         ({"texts": ["", " "]}, "no text to train on"),
         ({"seeds": ["garlic", "onion"]}, "Give terms as"),
         ({"seeds": {"FOOD": [[{"COLOUR": "red"}]]}}, "COLOUR"),
@@ -113,7 +114,7 @@ def test_bad_arguments(blank, arguments, message):
 def test_strings_docs_and_paths_are_the_same_text(blank, data_of, files, kitchen_texts, monkeypatch):
     expected = sentences(data_of(kitchen_texts).corpus)
     assert len(expected) == len(kitchen_texts)
-    monkeypatch.setattr(batches, "BATCH_WORDS", 500)
+    monkeypatch.setattr(batching, "BATCH_WORDS", 500)
     for texts in (list(blank.tokenizer.pipe(kitchen_texts)), files / "text.txt", str(files / "text.txt")):
         assert sentences(data_of(texts).corpus) == expected
 
@@ -146,7 +147,7 @@ def test_rules_from_a_dict_or_a_file(data_of, tmp_path):
 
 
 def test_token_patterns_become_soft_marks(data_of, monkeypatch):
-    monkeypatch.setattr(batches, "BATCH_WORDS", 2)
+    monkeypatch.setattr(batching, "BATCH_WORDS", 2)
     code = [{"LOWER": "error"}, {"IS_DIGIT": True, "OP": "+"}]
     with pytest.warns(PyhscrfWarning, match="1 of the token patterns never match.*LIKE_URL"):
         data = data_of(["All is well", "Error 4 04 again"], {"CODE": [code, [{"LIKE_URL": True}]]})
@@ -190,7 +191,7 @@ def test_earlier_components_run_on_copies_of_the_text(blank, data_of):
 
 
 def test_reading_holds_one_batch_of_docs(data_of, monkeypatch):
-    monkeypatch.setattr(batches, "BATCH_WORDS", 30)
+    monkeypatch.setattr(batching, "BATCH_WORDS", 30)
     alive = []
 
     def texts():
