@@ -10,9 +10,12 @@ from ..corpus.supervision import Supervision
 from ..corpus.terms import TermIndex
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
+from ..lattice.lattice import encode
 from .data import TermLists
 
 _RAREST_ENTITIES = 0.005  # for each annotated word
+_FEW_NEW = 0.05  # entities beyond the seeds, for each of their matches
+_MANY_NEW, _MUCH_TEXT = 20, 0.15  # the same, and the share of the words that the class covers
 
 
 def sparse_annotation(corpus: Corpus, supervision: Supervision) -> Iterator[str]:
@@ -33,7 +36,7 @@ def sparse_annotation(corpus: Corpus, supervision: Supervision) -> Iterator[str]
         worst = int(unmarked.argmax())
         yield (
             f"The annotation looks sparse: {terms[worst]!r} is marked as an entity, yet left unmarked in "
-            f"{unmarked[worst]:.0f} of its {mentions[worst]} mentions, and most terms fare alike. {advice}"
+            f"{unmarked[worst]:.0f} of its {mentions[worst]} mentions, and so are most other terms. {advice}"
         )
     elif entities.size < _RAREST_ENTITIES * n_outside:
         yield f"The annotation looks sparse: {entities.size} entities and {n_outside:,} O words. {advice}"
@@ -81,3 +84,31 @@ def shared_terms(seeds: TermLists) -> Iterator[str]:
     if shared := sorted(term for term, count in classes.items() if count > 1):
         shown = ", ".join(map(repr, shared[:10])) + (", ..." if len(shared) > 10 else "")
         yield f"These seeds have more than one class, and may be either: {shown}"
+
+
+def odd_yields(labels: tuple[str, ...], entities: Edges, matches: Edges, n_words: int) -> Iterator[str]:
+    """Classes in which a model trained from terms alone finds hardly anything else, or implausibly much.
+
+    `entities` are what it finds in its training text, and `matches` are where the user's terms occur there.
+    """
+    is_new = ~np.isin(encode(entities), encode(matches))
+    n_new, n_matches = (
+        np.bincount(each, None, len(labels)) for each in (entities.label[is_new], matches.label)
+    )
+    covered = np.bincount(entities.label, entities.end - entities.start, len(labels)) / n_words
+    classes = [label for label in range(1, len(labels)) if n_matches[label]]
+    if few := [label for label in classes if n_new[label] <= _FEW_NEW * n_matches[label]]:
+        counts = ", ".join(f"{labels[c]!r} ({n_new[c]:,} beside {n_matches[c]:,} matches)" for c in few)
+        yield (
+            f"Hardly any entities were found beyond the seeds of {counts}. That is right if the seeds are "
+            "nearly the whole class. If not, add rarer and more varied seeds (`spacy pyhscrf suggest` lists "
+            "candidates), or label some sentences with `spacy pyhscrf teach`."
+        )
+    for label in classes:
+        if n_new[label] > _MANY_NEW * n_matches[label] and covered[label] > _MUCH_TEXT:
+            yield (
+                f"The class {labels[label]!r} covers {covered[label]:.0%} of the words: {n_new[label]:,} "
+                f"entities beside its seeds' {n_matches[label]:,} matches. If that is too much, list "
+                f"some wrong terms under the class {OUTSIDE!r}, add seeds for the classes that they belong "
+                "to, or label some sentences with `spacy pyhscrf teach`."
+            )

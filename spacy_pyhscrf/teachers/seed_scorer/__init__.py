@@ -20,9 +20,7 @@ from .postprocess import postprocess
 from .scored_spans import SeedMatches
 from .weights import shipped_networks
 
-__all__ = ["Examples", "SeedMatches", "score_seeds"]
-
-Examples = SeedMatches
+__all__ = ["SeedMatches", "score_seeds"]
 
 _LEAST = 0.005
 
