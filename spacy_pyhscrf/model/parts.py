@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..corpus.units import Units
 from ..crf.weights import Weights
@@ -11,6 +11,9 @@ from ..settings import Settings
 from .auxiliary import AuxiliaryModels
 from .calibration import UNCALIBRATED, Calibration
 from .gazetteer import Gazetteer
+
+if TYPE_CHECKING:
+    from ..linking.concepts import Concepts
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,3 +34,4 @@ class ModelParts:
     calibration: Calibration = UNCALIBRATED
     separates_seeds: bool = False  # whether no entity may be two or more seeds side by side
     estimate: dict[str, Any] | None = None  # its cross-validated quality, as JSON
+    concepts: "Concepts | None" = None  # the ids that the component links entities to

@@ -67,6 +67,8 @@ def to_bytes(model: ModelParts) -> bytes:
         "terms.labels": gazetteer.labels,
     }
     arrays |= {f"units.{name}": array for name, array in model.units.to_arrays().items()}
+    if model.concepts is not None:
+        arrays |= {f"concepts.{name}": array for name, array in model.concepts.to_arrays().items()}
     if generative is not None:
         entries = generative.counts[generative.counts["key"] != 0]
         entries = entries[np.argsort(entries["key"])]
@@ -107,6 +109,11 @@ def _model(kind: type[Parts], archive: Archive) -> Parts:
         raise damaged("its header has values out of range")
     gazetteer = _gazetteer(archive, len(labels))
     auxiliary = load_auxiliary(archive, settings, gazetteer, len(labels))
+    concepts = None
+    if linked := archive.group("concepts."):
+        from ..linking.concepts import Concepts  # Like the optional methods, imported only if it is used.
+
+        concepts = Concepts.from_arrays(linked)
     return kind(
         labels,
         settings,
@@ -122,6 +129,7 @@ def _model(kind: type[Parts], archive: Archive) -> Parts:
         calibration=(slope, bias),
         separates_seeds=_instance(header["separates_seeds"], bool),
         estimate=_instance(header["estimate"], dict | None),
+        concepts=concepts,
     )
 
 
