@@ -60,9 +60,8 @@ class FrequencyBands(NamedTuple):
 
 
 def word_keys(words: Sequence[str]) -> WordKeys:
-    keys = WordKeys(*np.empty((3, len(words)), np.uint64))
-    characters, bounds = code_points(words)
-    _hash_words(*code_points(fold_all(words)), characters, _kinds_of(characters), bounds, *keys)
+    keys = WordKeys(*[np.empty(len(words), np.uint64) for _ in range(3)])
+    _hash_words(*_characters_of(words), *keys)
     return keys
 
 
@@ -72,18 +71,26 @@ def spell(words: Sequence[str], keys: WordKeys, frequency_bands: FrequencyBands,
         return Spellings(
             np.arange(len(words) + 1, dtype=np.int32), keys.exact, np.ones(len(words), np.float32)
         )
-    folded, folded_bounds = code_points(fold_all(words))
-    characters, bounds = code_points(words)
+    folded, folded_bounds, _, kinds, bounds = _characters_of(words)
     room = 20 * len(words) + 2 * len(folded)
     out = Spellings(np.zeros(len(words) + 1, np.int32), np.empty(room, np.uint64), np.empty(room, np.float32))
     bands = mix_all(BAND, frequency_bands.bands[frequency_bands.words.rows(keys.identity)])
-    _spell(folded, folded_bounds, _kinds_of(characters), bounds, keys.identity, keys.shape, bands, out)
-    return Spellings(out.first, out.keys[: out.first[-1]], out.values[: out.first[-1]])
+    _spell(folded, folded_bounds, kinds, bounds, keys.identity, keys.shape, bands, out)
+    size = out.first.item(-1)
+    return Spellings(out.first, out.keys[:size], out.values[:size])
 
 
 def summary_keys(keys: WordKeys) -> Keys:
     """The keys under which a frozen model keeps the sum of all of a word's rows."""
     return mix_all(EXACT, keys.exact)
+
+
+def _characters_of(words: Sequence[str]) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """The folded words' characters and bounds; then the characters as written, their kinds and bounds."""
+    characters, bounds = code_points(words)
+    if all(map(str.isascii, words)):
+        return _ASCII_FOLDED.take(characters), bounds, characters, _ASCII_KINDS.take(characters), bounds
+    return *code_points(fold_all(words)), characters, _kinds_of(characters), bounds
 
 
 def _kinds_of(characters: Ints) -> Ints:
@@ -103,6 +110,10 @@ def _kind(character: str) -> str:
         return character if character.isprintable() else "?"
     script = unicodedata.name(character, "?").replace("-", " ").split()[0]
     return _SCRIPTS.get(script, "X" if character.isupper() else "x")
+
+
+_ASCII_FOLDED = code_points([chr(code).lower() for code in range(128)])[0]
+_ASCII_KINDS = _kinds_of(np.arange(128, dtype=np.int32))
 
 
 @kernel
