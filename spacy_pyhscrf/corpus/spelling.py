@@ -9,10 +9,30 @@ import numpy as np
 
 from .._util.arrays import Ints, offsets_of
 
-_HIRAGANA = {code: code - 0x60 for code in range(ord("ァ"), ord("ヶ") + 1)}
-_QUOTES = {ord("’"): "'", ord("‘"): "'"}
+HIRAGANA_OF = {code: code - 0x60 for code in range(ord("ァ"), ord("ヶ") + 1)}
+STRAIGHT_QUOTES = {ord("’"): "'", ord("‘"): "'"}
+DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
+# Soft hyphens, zero-width spaces and joiners, marks of writing direction, and variation selectors.
+_INVISIBLE = 0xAD, 0x34F, 0x61C, *range(0x180B, 0x180F), *range(0x200B, 0x2010), *range(0x202A, 0x202F)
+INVISIBLE = "".join(map(chr, [*_INVISIBLE, *range(0x2060, 0x2070), *range(0xFE00, 0xFE10), 0xFEFF]))
 SHORT_CAPITALS = 5  # All-capital terms up to this length keep their case: `ALL` is a disease, `all` is not.
 SEPARATORS = re.compile(r"[\s\-\u00ad\u2010-\u2015\u2212]+")
+
+# The languages for which wordfreq does more than `fold`: dotless i, vowel marks, a second alphabet.
+WORDFREQ_SPELLS = frozenset({"ar", "az", "fa", "he", "kk", "ro", "sr", "tr", "ur"})
+BARE_CAPITALS = frozenset({"el", "fr"})  # Capitals may be written without their accents.
+# What else writers of a language may leave out, or write in two ways.
+OPTIONAL_MARKS = {
+    "ar": str.maketrans("أإآٱ", "اااا"),
+    "fa": str.maketrans("يك", "یک"),
+    "ru": str.maketrans("ё", "е", "\u0301"),
+    "tr": str.maketrans("âîû", "aiu"),
+    "uk": str.maketrans("", "", "\u0301"),
+}
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_IGNORED = HIRAGANA_OF | STRAIGHT_QUOTES | dict.fromkeys(map(ord, DASHES + INVISIBLE))
+_SIGN_BEFORE = re.compile(rf"[{DASHES}]++(\S|\s+\d)")
+_SIGN_AFTER = re.compile(rf"[{DASHES}]++(\S|\s+[A-Z\d])")  # For the term spelt backwards.
 
 
 def fold(word: str) -> str:
@@ -36,14 +56,37 @@ def normalise(word: str, language: str) -> str:
         return word.lower()
     from wordfreq.preprocess import preprocess_text  # Slow to import.
 
-    return preprocess_text(unicodedata.normalize("NFKC", word), language).translate(_QUOTES)
+    return preprocess_text(unicodedata.normalize("NFKC", word), language).translate(STRAIGHT_QUOTES)
 
 
-def term_key(text: str) -> str:
-    """What is left of a term without case, width, kind of kana, hyphens and spaces."""
-    if text.isascii():
+def unsigned_key(text: str, language: str) -> str:
+    """What is left of a text without case, width, optional marks, kind of kana, hyphens and spaces."""
+    if language in WORDFREQ_SPELLS:
+        text = normalise(text, language)
+    elif text.isascii():
         return "".join(text.lower().replace("-", "").split())
-    return SEPARATORS.sub("", fold(text).translate(_HIRAGANA | _QUOTES))
+    else:
+        text = fold(text)
+    if language in BARE_CAPITALS:
+        text = _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+    elif language in OPTIONAL_MARKS:
+        text = text.translate(OPTIONAL_MARKS[language])
+    return "".join(text.translate(_IGNORED).split())
+
+
+def signs_of(term: str) -> tuple[bool, bool]:
+    """Whether the term starts with a minus sign, as `-20` does, and whether it ends with one, as `A-`."""
+    term = unicodedata.normalize("NFKC", term).strip()
+    return bool(_SIGN_BEFORE.match(term)), bool(_SIGN_AFTER.match(term[::-1]))
+
+
+def term_key(text: str, language: str = "xx") -> str:
+    """The same for the spellings of one term: its `unsigned_key` with its signs."""
+    key = unsigned_key(text, language)
+    if not key or (text[0].isalnum() and text[-1].isalnum()):
+        return key
+    before, after = signs_of(text)
+    return "-" * before + key + "-" * after
 
 
 def term_identity(term: str) -> str:

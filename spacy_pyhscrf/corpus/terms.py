@@ -1,21 +1,19 @@
 """Finding terms in a corpus by their characters, however either is cut into words."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Array, Bools, Ints, Keys
+from .._util.arrays import Array, Bools, Ints, Keys, run_of
 from .._util.hashing import mix, mix_run, position_of
 from .._util.jit import kernel
-from .spelling import SEPARATORS, SHORT_CAPITALS, code_points, term_key
+from .matching import FORMAT_1, TermMatching
+from .spelling import DASHES, code_points
 from .text import Corpus
 
+_FIRST_UNSPACED = "\u3000"  # From here on come the scripts that put no space before a sign.
 _ORIGIN = np.uint64(0x7465726D)
-_BETWEEN_DIGITS = re.compile(rf"(?<=\d){SEPARATORS.pattern}(?=\d)")
 
 
 class Matches(NamedTuple):
@@ -40,57 +38,110 @@ class Matches(NamedTuple):
         return self.take(kept)
 
 
-@dataclass(frozen=True, eq=False)
-class TermIndex:
-    """Terms by the hash of their `term_key`. Term number i is `terms[i]`."""
+class TermTable(NamedTuple):
+    """T terms by the hashes of their keys."""
 
-    terms: Sequence[str]
     keys: Keys  # [T] sorted
     order: Ints  # [T] the term that each key belongs to
     prefixes: Bools  # [a power of two] set at the hash of every prefix of a key, to end a search early
 
     @classmethod
-    def build(cls, terms: Sequence[str]) -> "TermIndex":
-        characters, bounds = code_points([term_key(term) for term in terms])
-        keys = np.empty(len(terms), np.uint64)
+    def build(cls, keys: Sequence[str]) -> "TermTable":
+        characters, bounds = code_points(keys)
+        hashes = np.empty(len(keys), np.uint64)
         prefixes = np.zeros(1 << max(12, (2 * len(characters)).bit_length()), np.bool_)
-        _hash_terms(characters, bounds, keys, prefixes)
-        order = np.argsort(keys, kind="stable").astype(np.int32)
-        return cls(terms, keys[order], order, prefixes)
+        _hash_terms(characters, bounds, hashes, prefixes)
+        order = np.argsort(hashes, kind="stable").astype(np.int32)
+        return cls(hashes[order], order, prefixes)
+
+
+class TermIndex:
+    """A list of terms that can be found in any corpus, by that corpus's `matching`."""
+
+    def __init__(self, terms: Sequence[str], *format_1: Array) -> None:
+        self.terms = terms  # Term number i is `terms[i]`.
+        self._tables = {FORMAT_1: TermTable(*format_1)} if format_1 else {}
+
+    keys = property(lambda self: self.table(FORMAT_1).keys)
+    order = property(lambda self: self.table(FORMAT_1).order)
+    prefixes = property(lambda self: self.table(FORMAT_1).prefixes)
+
+    @classmethod
+    def build(cls, terms: Sequence[str]) -> "TermIndex":
+        return cls(terms)
+
+    @classmethod
+    def from_table(cls, terms: Sequence[str], matching: TermMatching, table: TermTable) -> "TermIndex":
+        """With a stored table, since that of a large dictionary takes seconds to build."""
+        index = cls(terms)
+        index._tables[matching] = table
+        return index
+
+    def table(self, matching: TermMatching) -> TermTable:
+        if matching not in self._tables:
+            self._tables[matching] = TermTable.build(matching.keys(self.terms))
+        return self._tables[matching]
 
     def find(self, corpus: Corpus) -> Matches:
         """Every occurrence of every term, overlapping ones too, in order of their starts."""
-        if not len(self.keys):
+        return self.confirm(corpus, self.candidates(corpus, corpus.sentences))
+
+    def candidates(self, corpus: Corpus, bounds: Ints) -> Matches:
+        """The runs of words that have a term's key and cross none of the `bounds`."""
+        if not len(self.terms):
             return Matches(*np.empty((3, 0), np.int32))
-        keyed = (*corpus.term_keys, corpus.words, corpus.sentences)
+        given = *corpus.term_keys, corpus.words, bounds, *self.table(corpus.matching)
         found = np.empty((len(corpus) // 4 + 16, 3), np.int32)
-        while (count := _scan(*keyed, self.keys, self.order, self.prefixes, found)) > len(found):
+        while (count := _scan(*given, found)) > len(found):
             found = np.empty((count, 3), np.int32)
-        matches = Matches(*np.ascontiguousarray(found[:count].T))
-        return matches.take(self._confirm(corpus, matches))
+        return Matches(*np.ascontiguousarray(found[:count].T))
 
-    def _confirm(self, corpus: Corpus, matches: Matches) -> Bools:
-        verdicts: dict[tuple[int, bytes], bool] = {}
-        kept = []
-        for start, end, term in zip(*(column.tolist() for column in matches), strict=True):
-            case = term, corpus.words[start:end].tobytes()
+    def confirm(self, corpus: Corpus, candidates: Matches) -> Matches:
+        """The candidates that are their terms, with the minus signs that belong to them."""
+        if not len(candidates.term):
+            return candidates
+        matching, words, offsets = corpus.matching, corpus.words, corpus.offsets
+        verdicts: dict[tuple[int, bytes, bytes], bool] = {}
+        kept, widened = [], False
+        for start, end, number in zip(*(column.tolist() for column in candidates), strict=True):
+            term = self.terms[number]
+            if not (term[:1].isalnum() and term[-1:].isalnum()):
+                before, after = matching.signs(term)
+                start -= before and _is_sign(corpus, start - 1, start)
+                end += after and _is_sign(corpus, end, end - 1)
+                widened |= before
+            spacing = (offsets[start:end] - offsets[start]).tobytes() if end - start > 1 else b""
+            case = number, words[start:end].tobytes(), spacing
             if case not in verdicts:
-                verdicts[case] = _agrees(self.terms[term], corpus.strings(start, end))
-            kept.append(verdicts[case])
-        return np.array(kept, np.bool_)
+                strings = corpus.strings(start, end)
+                verdicts[case] = matching.agrees(term, strings, offsets[start:end].tolist())
+            if verdicts[case] and not (matching.spells_out and _is_part_of_word(corpus, start, end)):
+                kept.append((start, end, number))
+        if widened:
+            kept.sort(key=lambda match: match[0])
+        return Matches(*np.ascontiguousarray(np.array(kept, np.int32).reshape(-1, 3).T))
 
 
-def _agrees(term: str, words: list[str]) -> bool:
-    """Check the differences that `term_key` hides and that do change a meaning."""
-    term, text = (unicodedata.normalize("NFKC", written) for written in (term, " ".join(words)))
-    if term == text:
-        return True
-    bare = SEPARATORS.sub("", term)
-    if len(bare) <= SHORT_CAPITALS and bare.isupper() and bare != SEPARATORS.sub("", text):
+def _is_sign(corpus: Corpus, word: int, owner: int) -> bool:
+    """Whether a word is the minus sign of its neighbour `owner`, and not a dash, a hyphen or a range."""
+    sentence, document = (int(run_of(b, np.array([owner]))[0]) for b in (corpus.sentences, corpus.documents))
+    inside, beyond = range(*corpus.sentences[sentence : sentence + 2].tolist()), 2 * word - owner
+    if word not in inside or corpus.types[corpus.words[word]].strip(DASHES + "－"):
         return False
-    if len(words) > 1 and term.isascii() and term.isalpha() and words[0].lower() in ("a", "i"):
-        return False  # `a part` is not `apart`.
-    return len(_BETWEEN_DIGITS.findall(term)) == len(_BETWEEN_DIGITS.findall(text))  # `1-5` is not `15`.
+    far = corpus.types[corpus.words[beyond]][-1 if beyond < word else 0] if beyond in inside else " "
+    if corpus.touches[max(word, owner)]:
+        return not (far.isalnum() and far < _FIRST_UNSPACED and corpus.touches[max(word, beyond)])
+    return bool(corpus.is_pretokenized[document]) and not far.isdigit()
+
+
+def _is_part_of_word(corpus: Corpus, start: int, end: int) -> bool:
+    """Whether a match goes on in letters or digits that a tokenizer cut apart: `apple` in `pineapple`."""
+    for edge in start, end:
+        if edge < len(corpus) and corpus.touches[edge]:
+            pair = "".join(corpus.strings(edge - 1, edge + 1))
+            if len(pair) == 2 and pair.isascii() and (pair.isalpha() or pair.isdigit()):
+                return True
+    return False
 
 
 @kernel

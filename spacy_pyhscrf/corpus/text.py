@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._util.arrays import Array, Ints, offsets_of, ranges, run_of
-from .spelling import code_points, strings_of, term_key
+from .._util.arrays import Array, Bools, Ints, offsets_of, ranges, run_of
+from .matching import ANY_LANGUAGE, TermMatching
+from .spelling import code_points, strings_of
 
 _COLUMNS = "words", "offsets", "sentences", "documents", "tags"
 
@@ -24,6 +25,8 @@ class Corpus:
     sentences: Ints  # [S + 1] sentence s is words[sentences[s]:sentences[s + 1]]
     documents: Ints  # [D + 1] likewise, in words; a document may be empty
     tags: NDArray[np.uint8]  # [N] part of speech as a small number, 0 where there is none
+    has_sentences: Bools | None = None  # [D] whether its sentences were given, not guessed; None if all were
+    matching: TermMatching = ANY_LANGUAGE  # how terms are found in it
 
     @classmethod
     def from_words(cls, documents: Iterable[Iterable[Sequence[str]]]) -> "Corpus":
@@ -44,11 +47,13 @@ class Corpus:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Corpus":
-        return cls(strings_of(arrays["characters"], arrays["bounds"]), *(arrays[name] for name in _COLUMNS))
+        types = strings_of(arrays["characters"], arrays["bounds"])
+        return cls(types, *(arrays[name] for name in _COLUMNS), has_sentences=arrays.get("has_sentences"))
 
     def to_arrays(self) -> dict[str, Array]:
         characters, bounds = code_points(self.types)
-        return {"characters": characters, "bounds": bounds} | {name: getattr(self, name) for name in _COLUMNS}
+        arrays = {"characters": characters, "bounds": bounds, "has_sentences": self.sentences_given}
+        return arrays | {name: getattr(self, name) for name in _COLUMNS}
 
     def __len__(self) -> int:
         return len(self.words)
@@ -68,8 +73,34 @@ class Corpus:
 
     @cached_property
     def term_keys(self) -> tuple[Ints, Ints]:
-        """The `term_key` of each type, as `code_points`."""
-        return code_points([w.lower() if w.isalnum() and w.isascii() else term_key(w) for w in self.types])
+        """Each type as `matching` spells it, in the form of `code_points`."""
+        return code_points(self.matching.keys(self.types))
+
+    @property
+    def sentences_given(self) -> Bools:
+        """[D] `has_sentences`, always as an array."""
+        return np.ones(self.n_documents, np.bool_) if self.has_sentences is None else self.has_sentences
+
+    @cached_property
+    def touches(self) -> Bools:
+        """[N] whether no space parts a word from the one before it in its sentence."""
+        touches = np.zeros(len(self), np.bool_)
+        touches[1:] = self.offsets[1:] == self.end_offsets[:-1]
+        touches[self.sentences[:-1]] = False
+        return touches
+
+    @cached_property
+    def is_pretokenized(self) -> Bools:
+        """[D] whether a document came cut into words, so that its spaces are not its author's.
+
+        No two of its words touch, and either its sentences were given or it ends in a lone mark.
+        """
+        spaced = np.ones(self.n_documents, np.bool_)
+        spaced[run_of(self.documents, np.flatnonzero(self.touches))] = False
+        open_to_doubt = np.flatnonzero(spaced & ~self.sentences_given & (np.diff(self.documents) > 0))
+        last_words = self.words[self.documents[open_to_doubt + 1] - 1].tolist()
+        spaced[open_to_doubt] = [self.types[word] in (".", "!", "?") for word in last_words]
+        return spaced
 
     def strings(self, start: int, end: int) -> list[str]:
         return [self.types[word] for word in self.words[start:end].tolist()]
@@ -89,8 +120,7 @@ class Corpus:
         starts, ends = self.sentences[sentences], self.sentences[sentences + 1]
         kept = ranges(starts, ends)
         sizes = np.bincount(run_of(self.documents, kept), minlength=self.n_documents)
-        bounds = offsets_of(ends - starts), offsets_of(sizes)
-        return Corpus(self.types, self.words[kept], self.offsets[kept], *bounds, self.tags[kept])
+        return self._part(kept, offsets_of(ends - starts), offsets_of(sizes), self.has_sentences)
 
     def pieces(self, n_words: int) -> Iterator[tuple[int, "Corpus"]]:
         """Runs of whole sentences of about `n_words`, each with the number of its first word."""
@@ -98,5 +128,8 @@ class Corpus:
         for low, high in itertools.pairwise(cuts):
             first, last = int(self.sentences[low]), int(self.sentences[high])
             bounds = self.sentences[low : high + 1] - first, np.array([0, last - first], np.int32)
-            kept = slice(first, last)
-            yield first, Corpus(self.types, self.words[kept], self.offsets[kept], *bounds, self.tags[kept])
+            yield first, self._part(slice(first, last), *bounds, None)
+
+    def _part(self, kept: Array | slice, sentences: Ints, documents: Ints, given: Bools | None) -> "Corpus":
+        words, offsets, tags = self.words[kept], self.offsets[kept], self.tags[kept]
+        return Corpus(self.types, words, offsets, sentences, documents, tags, given, self.matching)

@@ -1,18 +1,21 @@
-"""The units that a model was trained on, and how to bring words cut by any tokenizer to them.
+"""The words and sentences that a model was trained on, and how to bring any tokenizer's to them.
 
 A classifier of the gaps between characters proposes to join words that touch and to split words that
 training never saw. It must win by a margin, so that text cut as in training stays as it is.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._util.arrays import Array, Bools, Floats, Ints, offsets_of, ranges, run_of
 from ..errors import ModelError
 from .characters import COMBINING, DIGIT, KIND_MASK, SYMBOL, describe
+from .cutting import KeptTerms, recut_at, without_stuck_marks
 from .gaps import Line, Weights, WordKeys, fit, log_odds, word_keys
+from .matching import FORMAT_1, TermMatching
 from .spelling import code_points
 from .text import Corpus
 
@@ -30,24 +33,27 @@ _FOREIGN_WORDS, _FOREIGN_DISCOUNT = 100, 2.5
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """How the training text was cut into words. With no weights, words are left as they come."""
+    """How the training text was cut into words, and how terms were found in it."""
 
-    weights: Weights  # [a power of two, or 0] of the gap classifier
+    weights: Weights  # [a power of two, or 0] of the gap classifier; with none, it changes nothing
     margins: Floats  # [2, 3] for joins and for splits
     separable: Bools  # [kinds, kinds] whether a word may end between two kinds of character
     known: WordKeys  # the hashes of the training words, sorted
+    matching: TermMatching
+    terms: KeptTerms
 
     @classmethod
-    def learn(cls, corpus: Corpus) -> "Units":
+    def learn(cls, corpus: Corpus, terms: Sequence[str] = ()) -> "Units":
+        """Learn from the corpus's own cut. The `terms` are kept whole and apart wherever they occur."""
+        corpus, rules = without_stuck_marks(corpus), (corpus.matching, KeptTerms(terms))
         margins = np.array([_JOIN_MARGINS, _SPLIT_MARGINS], np.float32)
         if len(corpus) < _FEWEST_WORDS:
-            return cls(
-                np.zeros(0, np.int8), margins, np.zeros((_KINDS, _KINDS), np.bool_), np.zeros(0, np.uint32)
-            )
-        text = _Spelt(corpus)
+            nothing = np.zeros((_KINDS, _KINDS), np.bool_), np.zeros(0, np.uint32)
+            return cls(np.zeros(0, np.int8), margins, *nothing, *rules)
+        text = _DescribedCorpus(corpus)
         known = np.unique(text.keys(np.flatnonzero(np.bincount(corpus.words))))
         if len(corpus) > _MOST_WORDS:
-            text = _Spelt(_sample(corpus))
+            text = _DescribedCorpus(_sample(corpus))
 
         line = text.line()
         between, inside = _boundaries(text, line), ranges(line.starts + 1, line.starts + text.lengths)
@@ -64,13 +70,21 @@ class Units:
         margins += np.clip(np.log10(50_000 / len(corpus)), 0, None)  # Little text makes a rash classifier.
         if text.touches.sum() < 0.05 * len(between):
             margins[0] = _LEAST_MARGIN  # The text came cut, so words that touch are from another tokenizer.
-        return cls(fit(line, gaps[examples], is_boundary[examples]), margins, separable, known)
+        return cls(fit(line, gaps[examples], is_boundary[examples]), margins, separable, known, *rules)
 
     def recut(self, corpus: Corpus) -> Corpus:
-        """The same characters at the same offsets, in the same sentences, cut as the training text was."""
+        """The same characters at the same offsets, cut as the training text was."""
+        if corpus.matching != self.matching:
+            corpus = replace(corpus, matching=self.matching)
+        if self.matching == FORMAT_1:
+            return self._classified(corpus)
+        return self.terms.apply(self._classified(without_stuck_marks(corpus)))
+
+    def _classified(self, corpus: Corpus) -> Corpus:
+        """The corpus with the classifier's joins and splits."""
         if not len(self.weights) or not len(corpus):
             return corpus
-        text = _Spelt(corpus)
+        text = _DescribedCorpus(corpus)
         joined, (split, places) = np.flatnonzero(text.touches), self._doubtful_places(text)
         if not len(joined) and not len(split):
             return corpus
@@ -88,10 +102,14 @@ class Units:
         splits = _accepted(corpus, split, split_odds[splits] - self.margins[1, split_support])
         if not joins.any() and not splits.any():
             return corpus
-        return _rebuild(corpus, joined[joins], split[splits], places[splits])
+        return recut_at(corpus, joined[joins], split[splits], places[splits])
 
     def to_arrays(self) -> dict[str, Array]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {name: getattr(self, name) for name in ("weights", "margins", "separable", "known")}
+        if self.matching != FORMAT_1:
+            described = json.dumps({"language": self.matching.language, "terms": self.terms.terms})
+            arrays["matching"] = np.frombuffer(described.encode(), np.uint8)
+        return arrays
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Units":
@@ -108,13 +126,16 @@ class Units:
         in_order = (known[1:] > known[:-1]).all() and (len(known) or not len(weights))
         if len(weights).bit_count() > 1 or not in_order or not np.isfinite(margins).all():
             raise ModelError("The model is damaged: the arrays of its units hold impossible values.")
-        return cls(weights, margins, separable, known)
+        rules = (
+            _rules_of(checked("matching", np.uint8)) if "matching" in arrays else (FORMAT_1, KeptTerms(()))
+        )
+        return cls(weights, margins, separable, known, *rules)
 
     def _knows(self, characters: Ints, starts: Array, ends: Array) -> Bools:
         keys = word_keys(characters, starts, ends)
         return self.known.take(np.searchsorted(self.known, keys), mode="clip") == keys
 
-    def _doubtful_places(self, text: "_Spelt") -> tuple[Array, Ints]:
+    def _doubtful_places(self, text: "_DescribedCorpus") -> tuple[Array, Ints]:
         """Where words that training never saw might be split: the words, and the places within them."""
         kinds = text.spellings & KIND_MASK
         is_open = np.append(False, self.separable.ravel().take(kinds[:-1] * _KINDS + kinds[1:]))
@@ -130,7 +151,7 @@ class Units:
         first, counts = offsets_of(counts)[text.corpus.words[word]], counts[text.corpus.words[word]]
         return np.repeat(word, counts), places[ranges(first, first + counts)]
 
-    def _join_odds(self, text: "_Spelt", line: Line, words: Array) -> Floats:
+    def _join_odds(self, text: "_DescribedCorpus", line: Line, words: Array) -> Floats:
         """The log odds that each of the words is one with the word that it touches before it."""
         gaps = line.starts[words]
         odds = -log_odds(line, gaps, self.weights)
@@ -145,7 +166,9 @@ class Units:
         odds[closed] = np.where(is_one, np.inf, -np.inf)
         return odds
 
-    def _support(self, text: "_Spelt", line: Line, joined: Array, cuts: Array) -> tuple[Array, Array]:
+    def _support(
+        self, text: "_DescribedCorpus", line: Line, joined: Array, cuts: Array
+    ) -> tuple[Array, Array]:
         """For each join and each cut in the line, its column of `margins`, if all of them were made."""
         ends = line.starts + text.lengths
         new_starts = np.sort(np.append(np.delete(line.starts, joined), cuts), kind="stable")
@@ -160,24 +183,28 @@ class Units:
         return join_support, is_known_at(cuts - 1).astype(np.int32) + is_known_at(cuts)
 
 
-class _Spelt:
+class _DescribedCorpus:
     """A corpus with the characters of its word types described."""
 
     def __init__(self, corpus: Corpus) -> None:
         characters, self.bounds = code_points(corpus.types)
         self.corpus, self.spellings = corpus, describe(characters)
-        self.lengths = np.diff(self.bounds).take(corpus.words)
-        self.touches = np.zeros(
-            len(corpus), np.bool_
-        )  # No space parts the word from the last in its sentence.
-        self.touches[1:] = corpus.offsets[1:] == corpus.offsets[:-1] + self.lengths[:-1]
-        self.touches[corpus.sentences[:-1]] = False
+        self.lengths = corpus.end_offsets - corpus.offsets
+        self.touches = corpus.touches
 
     def line(self) -> Line:
         return Line.of(self.corpus, self.spellings, self.bounds, ~self.touches)
 
     def keys(self, types: Array) -> WordKeys:
         return word_keys(self.spellings, self.bounds[types], self.bounds[types + 1])
+
+
+def _rules_of(stored: Array) -> tuple[TermMatching, KeptTerms]:
+    try:
+        described = json.loads(stored.tobytes())
+        return TermMatching.of(described["language"]), KeptTerms(described["terms"])
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise ModelError(f"The model is damaged: its rules for terms cannot be read ({error!r}).") from None
 
 
 def _sample(corpus: Corpus) -> Corpus:
@@ -187,7 +214,7 @@ def _sample(corpus: Corpus) -> Corpus:
     return corpus.select(np.sort(order[:enough]))
 
 
-def _boundaries(text: _Spelt, line: Line) -> Ints:
+def _boundaries(text: _DescribedCorpus, line: Line) -> Ints:
     """The gaps in the line where words meet, and may have had no space in the raw text."""
     # In a document where no words touch, whoever cut it put the spaces in, so any of them may be new.
     document = np.repeat(np.arange(text.corpus.n_documents), np.diff(text.corpus.documents))
@@ -202,28 +229,3 @@ def _accepted(corpus: Corpus, words: Array, excess: Floats) -> Bools:
     clear = np.bincount(document[excess > 0], minlength=corpus.n_documents)
     is_foreign = clear * _FOREIGN_WORDS >= np.diff(corpus.documents)
     return excess + _FOREIGN_DISCOUNT * is_foreign[document] > 0
-
-
-def _rebuild(corpus: Corpus, joined: Array, split: Array, places: Ints) -> Corpus:
-    """Join the words `joined` to those before them, and cut the words `split` (ascending) at `places`."""
-    # Cut every word into its pieces. A new word is a run of pieces, and most are one piece: the old word.
-    source = np.insert(np.arange(len(corpus)), split + 1, split)
-    shift = np.insert(np.zeros(len(corpus), np.int32), split + 1, places)
-    first = np.delete(np.arange(len(source)), np.searchsorted(source, joined))
-    last = np.append(first[1:], len(source)) - 1
-    head, tail, start = source[first], source[last], shift[first]
-    end = np.append(shift[1:], 0)[last]  # Where the new word ends in its last old word; 0 at the very end.
-
-    changed = np.flatnonzero((last > first) | (start > 0) | (end > 0))
-    ids = dict(zip(corpus.types, range(len(corpus.types)), strict=True))
-    new = []
-    for h, t, s, e in zip(*(column[changed].tolist() for column in (head, tail, start, end)), strict=True):
-        parts = corpus.strings(h, t + 1)
-        parts[-1] = parts[-1][: e or None]
-        new.append(ids.setdefault("".join(parts)[s:], len(ids)))
-    words = corpus.words[head]
-    words[changed] = new
-
-    sentences = np.searchsorted(head, corpus.sentences).astype(np.int32)
-    documents = np.searchsorted(head, corpus.documents).astype(np.int32)
-    return Corpus(list(ids), words, corpus.offsets[head] + start, sentences, documents, corpus.tags[head])

@@ -1,8 +1,7 @@
-"""From spaCy's Docs to a corpus, and from spans of its words back to spans of tokens."""
+"""From spaCy's Docs to a corpus."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from itertools import compress
 from typing import NamedTuple
 
@@ -12,25 +11,15 @@ from spacy.parts_of_speech import ADJ
 from spacy.strings import StringStore
 from spacy.tokens import Doc
 
-from .._util.arrays import Array, Bools, Floats, Ints, offsets_of, ranges, run_of
+from .._util.arrays import Array, Bools, Ints, offsets_of, ranges, run_of
+from ..corpus.matching import TermMatching
 from ..corpus.sentences import sentence_starts
 from ..corpus.text import Corpus
-from ..lattice.edges import Edges
-from ..tokenizers.splitting import split_tokens
 
 _ATTRIBUTES = [ORTH, IDX, SENT_START, POS, ENT_IOB]
 _INSIDE, _BEGINS = 1, 3  # Values of ENT_IOB. A blocked token begins an entity that has no label.
 _WORD = re.compile(r"\S+")
 _LINE_END = re.compile(r"\r\n|[\n\r\v\f\x85\u2028\u2029]")
-
-
-class TokenSpans(NamedTuple):
-    """Span i stands for edge number `edge[i]`, and is `docs[doc[i]][start[i]:end[i]]`."""
-
-    edge: Ints
-    doc: Ints
-    start: Ints
-    end: Ints
 
 
 def corpus_of(docs: Iterable[Doc]) -> Corpus:
@@ -46,9 +35,11 @@ class Tokens:
 
     def __init__(self, docs: Iterable[Doc]) -> None:
         tables, self._stores = [np.empty((0, len(_ATTRIBUTES)), np.uint64)], list[StringStore]()
+        doc = None
         for doc in docs:
             tables.append(doc.to_array(_ATTRIBUTES))  # type: ignore[arg-type]
             self._stores.append(doc.vocab.strings)
+        self._language = "xx" if doc is None else doc.lang_
         sizes = np.fromiter(map(len, tables), np.int32, len(tables))[1:]
         self._orth, self._idx, self._sent_start, self._pos, self._iob = (
             np.concatenate(tables).view(np.int64).T
@@ -74,7 +65,8 @@ class Tokens:
             starts[:-1] = sentence_starts(corpus, newlines) & ~np.repeat(has_sentences, np.diff(documents))
         starts[np.searchsorted(token, annotated[self._sent_start[annotated] == 1])] = True
         starts[documents] = True
-        return replace(corpus, sentences=np.flatnonzero(starts).astype(np.int32))
+        sentences, matching = np.flatnonzero(starts).astype(np.int32), TermMatching.of(self._language)
+        return Corpus(types, words, offsets, sentences, documents, tags, has_sentences, matching)
 
     def taken(self, corpus: Corpus) -> Bools:
         """Which words touch a token that is already in an entity, or blocked."""
@@ -85,34 +77,6 @@ class Tokens:
         _, start, end = self._covering(corpus, words, words + 1)
         before = offsets_of(claimed)
         return before[end] > before[start]
-
-    def spans(self, corpus: Corpus, edges: Edges, scores: Floats | None = None) -> TokenSpans:
-        """The tokens that cover each edge. The edges are in order and do not overlap, and so are the spans:
-        of two edges that share a token, the one with the lower score (or else the later one) is left out."""
-        doc, start, end = self._covering(corpus, edges.start, edges.end)
-        kept = np.ones(edges.size, np.bool_)
-        clashes = np.flatnonzero(start[1:] < end[:-1])
-        if len(clashes):
-            rivals = np.union1d(clashes, clashes + 1)
-            claimed = np.zeros(len(self._doc), np.bool_)
-            for i in rivals if scores is None else rivals[np.argsort(-scores[rivals], kind="stable")]:
-                kept[i] = not claimed[start[i] : end[i]].any()
-                claimed[start[i] : end[i]] |= kept[i]
-        columns = np.arange(edges.size), doc, start - self._bounds[doc], end - self._bounds[doc]
-        return TokenSpans(*(column[kept].astype(np.int32) for column in columns))
-
-    def split(self, docs: Sequence[Doc], corpus: Corpus, edges: Edges) -> "Tokens":
-        """Split, in the Docs, each token that an edge starts or ends inside. Returns the new tokens."""
-        words = np.union1d(edges.start, edges.end[edges.end < len(corpus)])
-        doc, token, _ = self._covering(corpus, words, words + 1)
-        place = corpus.offsets[words] - self._idx[token]
-        cuts: dict[int, dict[int, list[int]]] = {}
-        for d, i, at in np.column_stack([doc, token - self._bounds[doc], place])[place > 0].tolist():
-            if _WORD.fullmatch(docs[d][i].text):  # Whoever merged `New York` wants it whole.
-                cuts.setdefault(d, {}).setdefault(i, []).append(at)
-        for d, places in cuts.items():
-            split_tokens(docs[d], places)
-        return Tokens(docs) if cuts else self
 
     def _strings(self) -> tuple[list[str], Array]:
         """The distinct token texts, and each token's number among them."""

@@ -1,4 +1,4 @@
-"""Cutting raw text into tokens: any language, any length, and KyTea or Sudachi for Japanese."""
+"""Cutting raw text of any language and length into tokens."""
 
 import re
 from itertools import pairwise
@@ -23,9 +23,10 @@ LAZY = "spacy_pyhscrf.LazyTokenizer.v1"
 # spaCy's own tokenizers for these languages cannot even be created without another package.
 _TOKENIZERS = {"ja": SUDACHI, "ko": LAZY, "th": LAZY, "vi": LAZY}
 _SURROGATE = re.compile("[\ud800-\udfff]")
-# spaCy's rules take quadratic time on a run of punctuation (40 s for 20,000), so a long one is cut up first.
-_LONGEST_SYMBOLS = 200
-_SYMBOLS = re.compile(rf"[^\w\s]{{{_LONGEST_SYMBOLS}}}(?=\S)")
+# spaCy's rules take quadratic time on the marks in unspaced text, so a long run of it is cut up first.
+_LONGEST_RUN = 300
+_LONG_RUN = re.compile(rf"(?<!\S)\S{{{_LONGEST_RUN},}}")
+_PIECE = re.compile(r".{100}[^\W_]*")  # It ends before a mark, so no word is cut.
 
 
 def blank_pipeline(lang: str, kytea_model: Path | None = None) -> Language:
@@ -53,7 +54,12 @@ def tokenize(nlp: Language, text: str) -> Doc:
         text = _SURROGATE.sub("\ufffd", text)
     if isinstance(nlp.tokenizer, JapaneseTokenizer):
         return tokenize_in_pieces(nlp.tokenizer, text)
-    if len(text) > _LONGEST_SYMBOLS and isinstance(nlp.tokenizer, Tokenizer):
-        cuts = [0, *(run.end() for run in _SYMBOLS.finditer(text)), None]
+    if len(text) >= _LONGEST_RUN and isinstance(nlp.tokenizer, Tokenizer):
+        runs = (run.span() for run in _LONG_RUN.finditer(text))
+        cuts = [
+            0,
+            *(piece.end() for a, b in runs for piece in _PIECE.finditer(text, a, b) if piece.end() < b),
+            None,
+        ]
         return join([nlp.tokenizer(text[start:end]) for start, end in pairwise(cuts)])
     return nlp.tokenizer(text)

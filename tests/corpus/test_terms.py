@@ -42,8 +42,8 @@ def test_no_match_crosses_a_sentence():
 
 
 @given(
-    st.lists(st.text("xyz", min_size=1, max_size=4), max_size=5),
-    st.lists(st.text("xyz", min_size=1, max_size=2)),
+    st.lists(st.text("一二三", min_size=1, max_size=4), max_size=5),
+    st.lists(st.text("一二三", min_size=1, max_size=2)),
 )
 def test_every_run_of_words_that_spells_a_term_is_found(terms, words):
     runs = [(start, end) for end in range(len(words) + 1) for start in range(end)]

@@ -7,8 +7,8 @@ from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
 from spacy_pyhscrf.corpus.text import Corpus
-from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.pipeline.documents import Tokens, corpus_of
+from spacy_pyhscrf.tokenizers.splitting import split_tokens
 
 nlp = spacy.blank("en")
 tokens = st.text('ab.。)"\n \t\0😀é-1', min_size=1, max_size=4)
@@ -76,21 +76,6 @@ def test_parts_of_speech_become_small_tags():
     assert corpus_of([doc]).tags.tolist() == [1, 9, 0, 9]
 
 
-def test_edges_become_token_spans_across_whitespace_and_empty_docs():
-    batch = [nlp(""), nlp("  fry olive\noil"), nlp(" "), nlp("salt")]
-    tokens = Tokens(batch)
-    spans = tokens.spans(tokens.corpus(), Edges.of([1, 3], [3, 4], [1, 1]))
-    assert [batch[d][s:e].text for _, d, s, e in zip(*spans, strict=True)] == ["olive\noil", "salt"]
-
-
-@pytest.mark.parametrize(("scores", "kept"), [(None, [0, 2]), ([0.2, 0.9, 0.5], [1, 2])])
-def test_edges_inside_a_token_are_widened_and_never_overlap(scores, kept):
-    doc = Doc(nlp.vocab, words=["Na/K", "and", "IL-2R"])
-    corpus = cut_at(doc.text, ["Na", "/", "K", "and", "IL-2", "R"])
-    spans = Tokens([doc]).spans(corpus, Edges.of([0, 2, 4], [1, 3, 5], [1] * 3), scores and np.array(scores))
-    assert (spans.edge.tolist(), spans.start.tolist(), spans.end.tolist()) == (kept, [0, 2], [1, 3])
-
-
 def test_words_that_touch_an_earlier_entity_or_a_blocked_token_are_taken():
     doc = Doc(nlp.vocab, words=["NF", "-", "kB", "in", "a/b", "c"], spaces=[False, False] + [True] * 4)
     doc.set_ents([Span(doc, 2, 3, "X")], blocked=[doc[4:5]])
@@ -98,7 +83,7 @@ def test_words_that_touch_an_earlier_entity_or_a_blocked_token_are_taken():
     assert Tokens([doc]).taken(corpus).tolist() == [True, False, True, True, True, False]
 
 
-def test_splitting_makes_spans_exact_and_keeps_the_annotation():
+def test_splitting_keeps_the_annotation():
     doc = Doc(
         nlp.vocab,
         words=["Add", "Na/K", "Bob", "ran"],
@@ -109,9 +94,8 @@ def test_splitting_makes_spans_exact_and_keeps_the_annotation():
         ents=["O", "O", "B-PER", "O"],
     )
     doc.spans["earlier"] = [Span(doc, 1, 3, "X")]
-    corpus, edges = cut_at(doc.text, ["Add", "Na", "/", "K", "Bob", "ran"]), Edges.of([1, 3], [2, 4], [1, 1])
-    spans = Tokens([doc]).split([doc], corpus, edges).spans(corpus, edges)
-    assert [doc[s:e].text for s, e in zip(spans.start, spans.end, strict=True)] == ["Na", "K"]
+    split_tokens(doc, {1: [2, 3]})
+    assert [token.text for token in doc] == ["Add", "Na", "/", "K", "Bob", "ran"]
     assert [sentence.text for sentence in doc.sents] == ["Add Na/K", "Bob ran"]
     assert [token.head.text for token in doc] == ["Add", "K", "K", "Add", "ran", "ran"]
     assert [(t.pos_, str(t.morph), t.ent_type_) for t in doc[1:4]] == [("NOUN", "Number=Sing", "")] * 3
@@ -124,7 +108,6 @@ def test_splitting_makes_spans_exact_and_keeps_the_annotation():
 )
 def test_splitting_neither_adds_nor_moves_sentence_boundaries(starts, after):
     doc = Doc(nlp.vocab, words=["ab", "cd", "New York"], sent_starts=starts)
-    corpus = cut_at(doc.text, ["a", "b", "c", "d", "New", "York"])
-    Tokens([doc]).split([doc], corpus, Edges.of([0, 2, 4], [1, 3, 5], [1] * 3))
+    split_tokens(doc, {0: [1], 1: [1]})
     assert [token.text for token in doc] == ["a", "b", "c", "d", "New York"]
     assert [token.is_sent_start for token in doc] == after

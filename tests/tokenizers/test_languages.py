@@ -30,3 +30,17 @@ def test_korean_names_are_cut_from_their_particles():
 def test_korean_text_is_kept_as_it_is(text):
     pytest.importorskip("mecab_ko")
     assert tokenize(blank_pipeline("ko"), text).text == text
+
+
+@pytest.mark.parametrize("unit", ["_", "a:", ":", "-x", "(a_"])
+def test_spacys_rules_are_never_given_a_long_run_of_marks(unit):
+    nlp, lengths = blank_pipeline("xx"), []
+    nlp.tokenizer.url_match = lambda piece: lengths.append(len(piece))
+    text = f"See {unit * 1_000} here"
+    assert tokenize(nlp, text).text == text
+    assert 0 < max(lengths) < 300
+
+
+def test_a_long_word_and_an_ordinary_address_stay_whole():
+    words = ["x" * 1_000, "https://example.org/" + "a/" * 100 + "b"]
+    assert [token.text for token in tokenize(blank_pipeline("xx"), " ".join(words))] == words
