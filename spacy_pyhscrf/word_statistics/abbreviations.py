@@ -9,25 +9,25 @@ from .categories import WordCategory
 
 _LONGEST = 10  # characters in an abbreviation
 _MOST_WORDS = 4  # that a tokenizer may have cut it into
+_OPEN, _STOP = int(WordCategory.OPEN), int(WordCategory.STOP)
+_CLOSERS = {int(WordCategory.CLOSE), int(WordCategory.COMMA), _STOP}
 
 
 def find_abbreviations(strings: Sequence[str], types: Ints, categories: Ints) -> Ints:
     """[A, 4] the start and end of each long form, and of its abbreviation. All are places in a stream."""
-    brackets, stops = (
-        np.flatnonzero(categories == int(WordCategory.OPEN)),
-        np.flatnonzero(categories == int(WordCategory.STOP)),
-    )
-    closers = np.flatnonzero(np.isin(categories, (WordCategory.CLOSE, WordCategory.COMMA, WordCategory.STOP)))
-    ends = closers[np.searchsorted(closers, brackets)]  # A stream starts and ends with a stop.
-    openings = stops[np.searchsorted(stops, brackets) - 1] + 1
-    fits = (ends - brackets <= _MOST_WORDS + 1) & (categories[ends] != int(WordCategory.STOP))
     found = []
-    for opening, bracket, end in np.stack([openings, brackets, ends], axis=1)[fits].tolist():
+    for bracket in (categories == _OPEN).nonzero()[0].tolist():
+        end = bracket + 1  # A stream starts and ends with a stop.
+        while end - bracket <= _MOST_WORDS and categories[end] not in _CLOSERS:
+            end += 1
+        if categories[end] not in _CLOSERS or categories[end] == _STOP:
+            continue
         short = "".join([strings[word] for word in types[bracket + 1 : end].tolist()])
         if not 2 <= len(short) <= _LONGEST or short == short.lower():
             continue
-        first = max(opening, bracket - min(len(short) + 5, 2 * len(short) + 1))
-        before = [strings[word][:100].lower() for word in types[first:bracket][::-1].tolist()]
+        first = max(bracket - min(len(short) + 5, 2 * len(short) + 1), 0)
+        n_words = [*categories[first:bracket][::-1].tolist(), _STOP].index(_STOP)
+        before = [strings[word][:100].lower() for word in types[bracket - n_words : bracket][::-1].tolist()]
         if length := _long_form_length(short.lower(), before):
             found.append((bracket - length, bracket, bracket + 1, end))
     return np.array(found, np.int32).reshape(-1, 4)
