@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._util.arrays import Array, Floats
-from ..corpus.terms import TermIndex
+from ..corpus.matching import TermMatching
+from ..corpus.terms import TermIndex, TermTable
 from ..corpus.units import Units
 from ..crf.rows import RowIndex
 from ..crf.slots import PAPER_SLOTS, RICH_SLOTS
@@ -37,6 +38,7 @@ def as_stored(weights: Floats) -> Floats:
 
 def to_bytes(model: ModelParts) -> bytes:
     crf, gazetteer, generative = model.crf, model.gazetteer, model.generative
+    table = gazetteer.index.table(model.units.matching)
     header: dict[str, Any] = {
         "labels": model.labels,
         "settings": dataclasses.asdict(model.settings),
@@ -61,9 +63,9 @@ def to_bytes(model: ModelParts) -> bytes:
         "crf.cues": crf.span_features,
         "crf.transitions": crf.transitions,
         "crf.generative": crf.generative,
-        "terms.keys": gazetteer.index.keys,
-        "terms.order": gazetteer.index.order,
-        "terms.prefixes": np.packbits(gazetteer.index.prefixes),
+        "terms.keys": table.keys,
+        "terms.order": table.order,
+        "terms.prefixes": np.packbits(table.prefixes),
         "terms.labels": gazetteer.labels,
     }
     arrays |= {f"units.{name}": array for name, array in model.units.to_arrays().items()}
@@ -107,7 +109,8 @@ def _model(kind: type[Parts], archive: Archive) -> Parts:
         and 0 < slope < 1e4 > abs(bias)
     ):
         raise damaged("its header has values out of range")
-    gazetteer = _gazetteer(archive, len(labels))
+    units = Units.from_arrays(archive.group("units."))
+    gazetteer = _gazetteer(archive, len(labels), units.matching)
     auxiliary = load_auxiliary(archive, settings, gazetteer, len(labels))
     concepts = None
     if linked := archive.group("concepts."):
@@ -118,7 +121,7 @@ def _model(kind: type[Parts], archive: Archive) -> Parts:
         labels,
         settings,
         {label: _strings(terms) for label, terms in header["seeds"].items()},
-        Units.from_arrays(archive.group("units.")),
+        units,
         _crf(archive, len(labels), settings.features == "rich", auxiliary),
         _generative(archive, len(labels)) if settings.generative else None,
         gazetteer,
@@ -189,7 +192,7 @@ def _generative(archive: Archive, n_labels: int) -> GenerativeModel:
     return GenerativeModel(rehashed(entries, 0), hyper, BaseMeasure(lengths, word, n_labels))
 
 
-def _gazetteer(archive: Archive, n_labels: int) -> Gazetteer:
+def _gazetteer(archive: Archive, n_labels: int, matching: TermMatching) -> Gazetteer:
     terms = _strings(archive.header["terms"])
     prefixes = np.unpackbits(archive.array("terms.prefixes", np.uint8, None)).view(np.bool_)
     if len(prefixes).bit_count() != 1:
@@ -197,4 +200,5 @@ def _gazetteer(archive: Archive, n_labels: int) -> Gazetteer:
     keys = archive.array("terms.keys", np.uint64, len(terms))
     order = archive.array("terms.order", np.int32, len(terms), within=(0, len(terms) - 1))
     labels = archive.array("terms.labels", np.int32, len(terms), within=(0, n_labels - 1))
-    return Gazetteer(TermIndex(terms, keys, order, prefixes), labels, int(archive.header["n_seeds"]))
+    index = TermIndex.from_table(terms, matching, TermTable(keys, order, prefixes))
+    return Gazetteer(index, labels, int(archive.header["n_seeds"]))
