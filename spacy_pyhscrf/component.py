@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from .pipeline.teachers import WeakSources
     from .training import Progress, Summary
 
-_BYTES_VERSION = 1
+_BYTES_VERSION = 2  # Version 1 lacks the option link_threshold.
 _UNTRAINED = b"untrained\n"  # Not an empty file, which is what a full disk leaves.
 Value = TypeVar("Value")
 
@@ -62,6 +62,7 @@ class Options:
     spans_key: str | None = None
     retokenize: bool = False
     classify: str | None = None
+    link_threshold: float | None = None
 
     def __post_init__(self) -> None:
         if "preset" in self.settings:
@@ -69,12 +70,14 @@ class Options:
         Settings.create(self.preset, **self.settings)
         if self.threshold is not None and not 0 <= self.threshold <= 1:
             raise PyhscrfError(f"The threshold is a probability, from 0 to 1, not {self.threshold!r}.")
+        if self.link_threshold is not None and not 0 <= self.link_threshold <= 1:
+            raise PyhscrfError(f"link_threshold is a similarity, from 0 to 1, not {self.link_threshold!r}.")
 
 
 @Language.factory(
     FACTORY,
     default_config=dataclasses.asdict(Options()),
-    assigns=["doc.ents", "token.ent_iob", "token.ent_type", "doc.spans"],
+    assigns=["doc.ents", "token.ent_iob", "token.ent_type", "token.ent_id", "token.ent_kb_id", "doc.spans"],
     retokenizes=True,  # If the option is on. spaCy keeps one answer for all the components of a factory.
     default_score_weights={"ents_f": 1.0, "ents_p": 0.0, "ents_r": 0.0, "ents_per_type": None},
 )
@@ -90,9 +93,19 @@ def make_pyhscrf(
     spans_key: str | None,
     retokenize: bool,
     classify: str | None,
+    link_threshold: float | None = None,
 ) -> "Pyhscrf":
     options = Options(
-        preset, settings, threshold, agree, overwrite, set_ents, spans_key, retokenize, classify
+        preset,
+        settings,
+        threshold,
+        agree,
+        overwrite,
+        set_ents,
+        spans_key,
+        retokenize,
+        classify,
+        link_threshold,
     )
     return Pyhscrf(nlp, name, options)
 
@@ -125,6 +138,7 @@ class Pyhscrf(Pipe):
     set_ents = _Option[bool]()
     retokenize = _Option[bool]()
     classify = _Option[str | None]()
+    link_threshold = _Option[float | None]()
     _former_configs: tuple[dict[str, Any], ...] = ()  # Its blocks in the pipelines that it was sourced from.
 
     def __init__(self, nlp: Language, name: str, options: Options) -> None:
@@ -194,6 +208,7 @@ class Pyhscrf(Pipe):
         progress: Called with a stage's name, its steps done, and its steps in all (0 if not known).
         RETURNS: What was matched and found. Its warnings are also issued through `warnings`.
         """
+        from .linking.concepts import Concepts
         from .pipeline.inputs import Reader
         from .pipeline.teachers import ExtraTeachers
         from .training import train
@@ -213,6 +228,8 @@ class Pyhscrf(Pipe):
         _warn(early := [*reader.warnings, *teachers.warnings])
         model, summary = train(data, settings, progress)
         _warn(summary.warnings)
+        if entries := [entry for entry in reader.term_ids if entry[1] in model.labels]:
+            model = dataclasses.replace(model, concepts=Concepts.build(entries, data.language))
         self._adopt(model)
         return dataclasses.replace(summary, warnings=[*early, *summary.warnings])
 
@@ -301,9 +318,11 @@ class Pyhscrf(Pipe):
         docs, model, options = list(docs), self._trained_model(), self._options
         if options.classify:
             given = [_spans_to_classify(doc, options.classify) for doc in docs]
-            return prediction.classify_spans(docs, given, model, options.threshold)
+            return prediction.classify_spans(docs, given, model, options.threshold, options.link_threshold)
         beside = self.spans_key if options.set_ents and not options.overwrite else None
-        return prediction.find_entities(docs, model, options.threshold, options.agree, beside)
+        return prediction.find_entities(
+            docs, model, options.threshold, options.agree, options.link_threshold, beside
+        )
 
     def set_annotations(self, docs: Iterable[Doc], predictions: Iterable[Sequence[Entity]]) -> None:
         """Write what `predict` gave into the same Docs: into their span group, and into `doc.ents`."""
@@ -316,6 +335,13 @@ class Pyhscrf(Pipe):
             elif options.set_ents:
                 set_first_ents(doc, spans)
             set_group(doc, key, spans, scores)
+
+    def link(self, spans: Iterable[Span]) -> list[str]:
+        """The id of each span within the class that its label names, or "". The spans are not changed."""
+        from .pipeline.prediction import link_spans
+
+        spans, concepts = list(spans), self._trained_model().concepts
+        return link_spans(spans, concepts, self.link_threshold) if concepts and spans else [""] * len(spans)
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         """P, R and F as `ents_f` and so on; as `spans_<key>_f` if the component does not set `doc.ents`."""

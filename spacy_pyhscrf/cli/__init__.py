@@ -2,6 +2,9 @@
 
 from spacy.cli import app as spacy_app
 
+from . import interrupts  # noqa: F401
+
+# isort: split
 from . import convert, evaluate, review, tag, teach, train  # noqa: F401
 from .app import app
 

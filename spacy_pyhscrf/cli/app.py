@@ -20,6 +20,7 @@ from .._util.progress import say
 from .._util.reading_log import reading_shown
 from .._util.threads import any_at_work
 from ..errors import PyhscrfError, PyhscrfWarning
+from .interrupts import was_interrupted
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -73,18 +74,20 @@ def _plain_errors() -> Iterator[None]:
     except BrokenPipeError:  # As after `| head`. Python flushes once more on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise typer.Exit(141) from None
-    except KeyboardInterrupt:
-        say("Interrupted.")
-        if any_at_work():  # Python would wait for them, and on a large text a piece takes seconds.
-            sys.stdout.flush()
-            os._exit(130)
-        raise typer.Exit(130) from None
     except MemoryError:
         say("Error: there is not enough memory. For training, a lower --max-words needs less.")
         raise typer.Exit(1) from None
     except (PyhscrfError, OSError) as error:
         say(f"Error: {explain(error)}")
         raise typer.Exit(1) from None
+    except (KeyboardInterrupt, ImportError, RuntimeError, SystemError) as error:
+        if not was_interrupted(error) or isinstance(error, typer.Exit):
+            raise
+        say("Interrupted.")
+        if any_at_work():  # Python would wait for them, and on a large text a piece takes seconds.
+            sys.stdout.flush()
+            os._exit(130)
+        raise typer.Exit(130) from None
 
 
 @contextmanager

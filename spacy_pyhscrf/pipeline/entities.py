@@ -41,7 +41,7 @@ def align(doc: Doc, entities: Sequence[Entity], retokenize: bool) -> tuple[list[
     if all(spans):
         return spans, scores
     if retokenize and _may_split(doc):
-        _split_at(doc, {at for entity in entities for at in entity[:2]})
+        split_at(doc, {at for entity in entities for at in entity[:2]})
     spans = [
         doc.char_span(start, end, label, id, alignment_mode="expand", span_id=id)
         for start, end, label, _, id in entities
@@ -129,7 +129,8 @@ def _may_split(doc: Doc) -> bool:
     return not updating and doc.user_data.get(_TRANSFORMER_OUTPUT) is None
 
 
-def _split_at(doc: Doc, offsets: set[int]) -> None:
+def split_at(doc: Doc, offsets: set[int]) -> None:
+    """Split the tokens that these offsets, in characters, lie inside."""
     from ..tokenizers.splitting import split_tokens
 
     cuts: dict[int, list[int]] = {}

@@ -3,22 +3,30 @@
 A service sends one sentence at a time, so these functions make few calls to numpy.
 """
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, repeat
+from typing import TYPE_CHECKING
 
 import numpy as np
 from spacy.tokens import Doc, Span
 
 from .._util.arrays import Array, Bools, Ints, ranges, run_of
 from ..corpus.text import Corpus
-from ..linking.concepts import Concepts
 from ..model import Model
 from .documents import Tokens
 from .entities import Entity, from_last_run
 
+if TYPE_CHECKING:
+    from ..linking.concepts import Concepts
+
 
 def find_entities(
-    docs: Sequence[Doc], model: Model, threshold: float | None, agree: bool | None, beside: str | None
+    docs: Sequence[Doc],
+    model: Model,
+    threshold: float | None,
+    agree: bool | None,
+    link_threshold: float | None,
+    beside: str | None,
 ) -> list[list[Entity]]:
     """Each Doc's entities, in text order.
 
@@ -28,20 +36,19 @@ def find_entities(
     corpus = model.units.recut(tokens.corpus())
     blocked = None if beside is None else _blocked(docs, tokens, corpus, beside)
     edges, scores = model.tag(corpus, threshold=threshold, blocked=blocked, agree=agree)
-    entities = list(
-        map(
-            Entity,
-            corpus.offsets[edges.start].tolist(),
-            corpus.end_offsets[edges.end - 1].tolist(),
-            map(model.labels.__getitem__, edges.label.tolist()),
-            scores.tolist(),
-        )
-    )
+    starts, ends = corpus.offsets[edges.start].tolist(), corpus.end_offsets[edges.end - 1].tolist()
+    labels = list(map(model.labels.__getitem__, edges.label.tolist()))
+    ids = _ids(model, corpus, edges.start, edges.end, labels, link_threshold)
+    entities = list(map(Entity, starts, ends, labels, scores.tolist(), ids))
     return _by_document(entities, edges.start.searchsorted(corpus.documents))
 
 
 def classify_spans(
-    docs: Sequence[Doc], given: Sequence[Sequence[Span]], model: Model, threshold: float | None
+    docs: Sequence[Doc],
+    given: Sequence[Sequence[Span]],
+    model: Model,
+    threshold: float | None,
+    link_threshold: float | None,
 ) -> list[list[Entity]]:
     """Each Doc's given spans with their likeliest classes, in text order. They may overlap."""
     corpus = model.units.recut(Tokens(docs).corpus())
@@ -51,18 +58,29 @@ def classify_spans(
     probabilities = model.classify(corpus, first[kept], last[kept])
     labels, scores = probabilities.argmax(axis=1), probabilities.max(axis=1)
     sure = scores >= (threshold or 0)
-    kept, names = kept[sure], map(model.labels.__getitem__, labels[sure].tolist())
-    entities = list(map(Entity, start[kept].tolist(), end[kept].tolist(), names, scores[sure].tolist()))
+    kept, names = kept[sure], list(map(model.labels.__getitem__, labels[sure].tolist()))
+    ids = _ids(model, corpus, first[kept], last[kept], names, link_threshold)
+    entities = list(map(Entity, start[kept].tolist(), end[kept].tolist(), names, scores[sure].tolist(), ids))
     return _by_document(entities, doc[kept].searchsorted(np.arange(len(docs) + 1)))
 
 
-def link_spans(spans: Sequence[Span], concepts: Concepts, threshold: float | None) -> list[str]:
+def link_spans(spans: Sequence[Span], concepts: "Concepts", threshold: float | None) -> list[str]:
     """The id of each span within its own class, or "". The spans may come from any number of Docs."""
     numbers: dict[Doc, int] = {}
     rows = [(numbers.setdefault(span.doc, len(numbers)), span.start_char, span.end_char) for span in spans]
     corpus = Tokens(numbers).corpus()
     first, last = _words_between(corpus, *np.array(rows, np.int32).reshape(-1, 3).T)
     return concepts.link(corpus, first, last, [span.label_ for span in spans], threshold)
+
+
+def _ids(
+    model: Model, corpus: Corpus, start: Ints, end: Ints, labels: list[str], threshold: float | None
+) -> Iterable[str]:
+    return (
+        model.concepts.link(corpus, start, end, labels, threshold)
+        if model.concepts and labels
+        else repeat("")
+    )
 
 
 def _by_document(entities: list[Entity], bounds: Array) -> list[list[Entity]]:

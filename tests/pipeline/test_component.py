@@ -70,6 +70,7 @@ def test_the_error_handler_gets_a_batch_that_fails():
     ("config", "message"),
     [
         ({"threshold": 50}, "from 0 to 1"),
+        ({"link_threshold": 70}, "from 0 to 1"),
         ({"preset": "best"}, "no preset 'best'"),
         ({"settings": {"epoch": 3}}, "Did you mean 'epochs'"),
         ({"settings": {"preset": "paper"}}, "option of its own"),
@@ -194,7 +195,7 @@ def test_round_trips_keep_the_model_and_every_option(nlp, ner, tmp_path):
         "agree": False,
         "overwrite": True,
     }
-    options |= {"set_ents": False, "spans_key": "kitchen", "retokenize": True}
+    options |= {"set_ents": False, "spans_key": "kitchen", "retokenize": True, "link_threshold": 0.9}
     for name, value in options.items():
         setattr(ner, name, value)
     nlp.to_disk(tmp_path)
@@ -236,7 +237,7 @@ def test_damaged_bytes_leave_the_component_as_it_was(nlp, ner, model_bytes):
         with pytest.raises(ModelError):
             ner.from_bytes(damaged)
     with pytest.raises(ModelError, match="newer"):
-        ner.from_bytes(model_bytes.replace(b"version\x01", b"version\x02", 1))
+        ner.from_bytes(model_bytes.replace(b"version\x02", b"version\x03", 1))
     assert entities(nlp(TEXT)) == FOUND
 
 
