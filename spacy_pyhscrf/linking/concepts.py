@@ -49,7 +49,7 @@ class Concepts:
         self._by_spelling: dict[tuple[str, str], str] = {}  # Only where it differs: `CO` and `Co`.
         for term, label, id in zip(terms, labels, ids, strict=True):
             if self._by_key[label].setdefault(exact_key(term), id) != id:
-                self._by_spelling.setdefault((label, SEPARATORS.sub("", term)), id)
+                self._by_spelling.setdefault((label, term), id)
         concepts = dict(zip(dict.fromkeys(ids), count()))
         numbers = np.fromiter(map(concepts.__getitem__, ids), np.int32, len(ids))
         self._nearest = NearestTerms(terms, self._numbered(labels), numbers, frozenset(common.tolist()))
@@ -74,10 +74,9 @@ class Concepts:
 
     def exact(self, text: str, label: str) -> str:
         """The id of the class's term that is spelt so, or ""."""
-        id = self._by_key[label].get(exact_key(text), "") if label in self._by_key else ""
-        return (
-            self._by_spelling.get((label, SEPARATORS.sub("", text)), id) if id and self._by_spelling else id
-        )
+        if label not in self._by_key:
+            return ""
+        return self._by_spelling.get((label, text)) or self._by_key[label].get(exact_key(text), "")
 
     def link(
         self, corpus: Corpus, start: Ints, end: Ints, labels: Sequence[str], threshold: float | None = None
