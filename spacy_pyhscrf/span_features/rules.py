@@ -89,6 +89,3 @@ class RuleMatches:
             span_of.append(span[kept])
             match_of.append(match[kept])
         return np.concatenate(span_of), np.concatenate(match_of)
-
-
-Giveaways = RuleMatches
