@@ -1,10 +1,11 @@
 """Make the tutorial's screenshots from the cooking demos: `python docs/screenshots.py`.
 
-It needs the `test` extra, Pillow, `chromium` on PATH and a Japanese font. The answers that it gives are
-looked up in the English demo's test set.
+It needs the `test` extra, Pillow, `chromium` on PATH, and the fonts Inter and Noto Sans CJK. A simulated user
+gives the answers, by looking terms up in the English demo's test set and seeds.
 """
 
 import io
+import json
 import re
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from PIL import Image
 from playwright.sync_api import Page, expect, sync_playwright
@@ -22,24 +24,30 @@ from spacy_pyhscrf.tokenizers import blank_pipeline
 
 ROOT = Path(__file__).resolve().parents[1]
 PYHSCRF = [sys.executable, "-m", "spacy", "pyhscrf"]
-WIDTH, HEIGHT = 1100, 620
+WIDTH, HEIGHT = 1140, 720
+ROUNDS, SENTENCES = 4, 15  # sentences in each round
 
 
 def save(page: Page, name: str, height: int = HEIGHT) -> None:
     page.mouse.move(0, 0)
-    shot = page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})
+    clip: Any = {"x": 0, "y": 0, "width": WIDTH, "height": height}
+    shot = page.screenshot(full_page=True, clip=clip, animations="disabled")
     small = Image.open(io.BytesIO(shot)).convert("RGB").quantize(256, dither=Image.Dither.NONE, kmeans=2)
     small.save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
 
 
-def press(page: Page, key: str) -> None:
-    with page.expect_response(lambda response: response.request.method == "POST") as reply:
-        page.keyboard.press(key)
-    reply.value.finished()
-    page.wait_for_timeout(100)
+def call(page: Page, action: str, **fields: object) -> Any:
+    return page.request.post(
+        f"{page.url.partition('#')[0]}api/{action}",
+        data=json.dumps(fields),
+        headers={"Content-Type": "application/json"},
+    ).json()
 
 
-def wait_for_training(page: Page) -> None:
+def open_tab(page: Page, tab: str) -> None:
+    """Wait for any training to end, and show a tab as it then is."""
+    page.evaluate("tab => location.hash = tab", tab)
+    page.reload()
     page.wait_for_selector("nav a[aria-current=true]")
     expect(page.locator("#training")).to_be_hidden(timeout=600_000)
 
@@ -52,54 +60,76 @@ def teaching(page: Page, folder: Path, options: str) -> Iterator[None]:
             page.goto(
                 next(found[0] for line in server.stderr or () if (found := re.search(r"http://\S+", line)))
             )
-            wait_for_training(page)
+            open_tab(page, "terms")
             yield
         finally:
             server.terminate()
 
 
-def gold_classes(path: Path) -> dict[str, str]:
-    records = read_annotations(path, blank_pipeline("en"))
-    return {span.text.lower(): span.label_ for record in records for span in record.doc.ents}
+def known_classes(folder: Path) -> dict[str, str]:
+    records = read_annotations(folder / "test.conll", blank_pipeline("en"))
+    seeds = json.loads((folder / "seeds.json").read_text())
+    known = {span.text.lower(): span.label_ for record in records for span in record.doc.ents}
+    return known | {term: label for label, terms in seeds.items() for term in terms}
+
+
+def corrected(sentence: dict[str, Any], known: dict[str, str]) -> list[dict[str, Any]]:
+    """The known terms of a sentence, and those of the model's spans that overlap none."""
+    terms = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
+    found = re.finditer(rf"\b(?:{terms})\b", sentence["text"].lower())
+    spans = [{"start": match.start(), "end": match.end(), "label": known[match[0]]} for match in found]
+    free = (
+        s for s in sentence["spans"] if all(s["end"] <= t["start"] or t["end"] <= s["start"] for t in spans)
+    )
+    return [*spans, *free]
 
 
 def english(page: Page, folder: Path) -> None:
     def run(command: str) -> None:
         subprocess.run([*PYHSCRF, *command.split()], cwd=folder, check=True)
 
-    gold = gold_classes(folder / "test.conll")
-    run("train --text text.txt --seeds seeds.json --output first")
-    with teaching(page, folder, "first --text text.txt --output model"):
-        classes = page.locator("#palette .label").all_inner_texts()
-        for _ in range(30):
-            label = gold.get(page.inner_text("#term").lower())
-            press(page, str(classes.index(label) + 1) if label else "Space")
-        save(page, "teach-terms")
-        press(page, "r")
-        wait_for_training(page)
-        save(page, "teach-changes")
-    with teaching(page, folder, "model --text test.conll"):
-        page.click("nav >> text=Precision")
-        for _ in range(35):
-            label = page.inner_text("#mention .label")
-            term = page.inner_text("#mention mark").removesuffix(label)
-            press(page, "a" if gold.get(term.lower()) == label else "x")
-        save(page, "teach-precision")
-    run("report first --text text.txt --output report.html")
+    known = known_classes(folder)
+    with teaching(page, folder, "--text text.txt --seeds seeds.json --output model"):
+        state = call(page, "auto-retrain", on=True)
+        for number in range(30):
+            if number == 8:
+                open_tab(page, "terms")
+                save(page, "teach-terms", 620)
+            term = state["question"]["term"]
+            label = known.get(term.lower())
+            state = (
+                call(page, "answer", terms=[term], label=label) if label else call(page, "skip", term=term)
+            )
+        call(page, "retrain")
+        open_tab(page, "changes")
+        save(page, "teach-changes", 560)
+        for _ in range(ROUNDS):
+            state = call(page, "auto-retrain", on=True)
+            for _ in range(SENTENCES):
+                sentence = state["sentence"]
+                state = call(page, "label-sentence", text=sentence["text"], spans=corrected(sentence, known))
+            call(page, "retrain")
+            open_tab(page, "sentences")
+        save(page, "teach-sentences")
+        open_tab(page, "quality")
+        save(page, "teach-quality", 760)
+    run("report model --text text.txt --output report.html")
     page.goto((folder / "report.html").as_uri())
     save(page, "report", 790)
 
 
 def japanese(page: Page, folder: Path) -> None:
     with teaching(page, folder, "--text text.txt --lang ja --pretokenized --answers first.json"):
-        save(page, "teach-groups-ja")
+        open_tab(page, "groups")
+        save(page, "teach-groups-ja", 560)
     with teaching(page, folder, "--text text.txt --lang ja --pretokenized --seeds seeds.json"):
-        save(page, "teach-terms-ja")
+        open_tab(page, "sentences")
+        save(page, "teach-sentences-ja", 560)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as workspace, sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
         page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
         page.set_default_timeout(120_000)
         for demo, shoot in (("cooking-en", english), ("cooking-ja", japanese)):

@@ -20,9 +20,9 @@ def blocks(language):
     return re.findall(rf"^```{language}\n(.*?)^```", TUTORIAL, re.S | re.M)
 
 
-def listen_to_a_brief_user(lesson, port):
+def listen_to_a_brief_user(session, port):
     """In place of the socket: a user who accepts one term or group, retrains, and stops the server."""
-    client = server.create_app(lesson).test_client()
+    client = server.create_app(session).test_client()
 
     def settled():
         while (state := client.get("/api/state").json)["training"]:

@@ -1,1 +1,1 @@
-"""The teaching page: questions about terms, and answers that go straight into a seed file."""
+"""The `teach` page: questions about terms and sentences, whose answers go straight into training files."""

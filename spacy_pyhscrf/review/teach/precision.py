@@ -2,34 +2,57 @@
 
 import json
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
 from ..mentions import Context
-from ..reading import Reading
+from ..predictions import CorpusPredictions
 
 SAMPLE_SIZE = 50
 _Z = 1.959964  # 95% of a normal distribution lies within this many deviations.
 
 
 @dataclass(frozen=True)
-class Prediction:
+class SampledEntity:
+    """An entity that the model tags, drawn at random for the user to judge."""
+
     context: Context
     label: str
 
-    @property
+    @cached_property
     def key(self) -> str:
         """The same under any model that makes this prediction, so that nobody judges it twice."""
         return json.dumps([*self.context.parts, self.label], ensure_ascii=False)
 
 
-def sample_predictions(reading: Reading) -> list[Prediction]:
-    """A uniform sample of the tagged mentions. The same reading gives the same sample."""
-    edges = reading.entities.take(np.random.default_rng(0).permutation(reading.entities.size)[:SAMPLE_SIZE])
+class PrecisionCheck(NamedTuple):
+    """How many of a sample have been judged, how many were right, and the 95% interval of that share."""
+
+    judged: int
+    right: int
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, sample: Sequence[SampledEntity], verdicts: Mapping[str, bool]) -> "PrecisionCheck":
+        # Only an unbroken run counts. Verdicts left from an earlier model would favour what both agree on.
+        judged = list(takewhile(lambda entity: entity.key in verdicts, sample))
+        right = sum(verdicts[entity.key] for entity in judged)
+        return cls(len(judged), right, *wilson_interval(right, len(judged)))
+
+
+def sample_entities(predictions: CorpusPredictions) -> list[SampledEntity]:
+    """A uniform sample of the tagged mentions. The same predictions give the same sample."""
+    entities = predictions.entities
+    drawn = entities.take(np.random.default_rng(0).permutation(entities.size)[:SAMPLE_SIZE])
     return [
-        Prediction(Context.of(reading.corpus, start, end, reach=30), reading.labels[label])
-        for start, end, label in np.stack(edges, axis=1).tolist()
+        SampledEntity(Context.of(predictions.corpus, start, end, reach=30), predictions.labels[label])
+        for start, end, label in np.stack(drawn, axis=1).tolist()
     ]
 
 
