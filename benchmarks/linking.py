@@ -39,7 +39,7 @@ def n_right(ids: Sequence[str], gold: Sequence[str], concepts: Concepts) -> int:
 
 def choose(data: Dataset) -> None:
     def key(text: str, label: str) -> tuple[str, str]:
-        return exact_key(text), label
+        return exact_key(text, "en"), label
 
     entries = entries_of(data)
     id_of = {key(term, label): id for term, label, id in reversed(entries)}

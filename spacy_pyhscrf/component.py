@@ -230,6 +230,8 @@ class Pyhscrf(Pipe):
         _warn(summary.warnings)
         if entries := [entry for entry in reader.term_ids if entry[1] in model.labels]:
             model = dataclasses.replace(model, concepts=Concepts.build(entries, data.language))
+        for label, counts in reader.pattern_matches.items():
+            summary.seed_matches.setdefault(label, {}).update(counts)
         self._adopt(model)
         return dataclasses.replace(summary, warnings=[*early, *summary.warnings])
 

@@ -8,10 +8,11 @@ from itertools import count, islice
 import numpy as np
 
 from .._util.arrays import Array, Ints, run_of
-from ..corpus.spelling import SEPARATORS, term_key
+from ..corpus.spelling import SEPARATORS, primary_code, term_key
 from ..corpus.text import Corpus
 from ..errors import ModelError
-from .definitions import definitions_in, texts_of
+from ..span_features.mentions import definitions_in
+from .definitions import texts_of
 from .nearest import NearestTerms
 from .words import checksums, words_of
 
@@ -21,9 +22,9 @@ _BETWEEN_DIGITS = re.compile(rf"(?<=\d){SEPARATORS.pattern}(?=\d)")
 _DIGIT = re.compile(r"\d")
 
 
-def exact_key(text: str) -> str:
+def exact_key(text: str, language: str) -> str:
     """The same for two spellings that match exactly, as seeds do. `1-5` is not `15`."""
-    return term_key(_BETWEEN_DIGITS.sub("|", text) if _DIGIT.search(text) else text)
+    return term_key(_BETWEEN_DIGITS.sub("|", text) if _DIGIT.search(text) else text, language)
 
 
 def abbreviation_key(text: str) -> str:
@@ -42,13 +43,17 @@ def common_words(language: str) -> Array:
 class Concepts:
     """Terms with their classes and ids. Where two terms match a mention equally well, the earlier wins."""
 
-    def __init__(self, terms: list[str], labels: list[str], ids: list[str], common: Array) -> None:
-        self.terms, self.labels, self.ids, self._common = terms, labels, ids, common
+    def __init__(
+        self, terms: list[str], labels: list[str], ids: list[str], language: str, common: Array
+    ) -> None:
+        """`common` is the language's `common_words`. It is stored, so that a model links alike everywhere."""
+        self.terms, self.labels, self.ids = terms, labels, ids
+        self._language, self._common = language, common
         self._label_numbers = dict(zip(dict.fromkeys(labels), count()))
         self._by_key: dict[str, dict[str, str]] = {label: {} for label in self._label_numbers}
         self._by_spelling: dict[tuple[str, str], str] = {}  # Only where it differs: `CO` and `Co`.
         for term, label, id in zip(terms, labels, ids, strict=True):
-            if self._by_key[label].setdefault(exact_key(term), id) != id:
+            if self._by_key[label].setdefault(exact_key(term, language), id) != id:
                 self._by_spelling.setdefault((label, term), id)
         concepts = dict(zip(dict.fromkeys(ids), count()))
         numbers = np.fromiter(map(concepts.__getitem__, ids), np.int32, len(ids))
@@ -63,7 +68,7 @@ class Concepts:
         if not first:
             return None
         terms, labels = map(list, zip(*first, strict=True))
-        return cls(terms, labels, list(first.values()), common_words(language))
+        return cls(terms, labels, list(first.values()), primary_code(language), common_words(language))
 
     def by_class(self) -> dict[str, dict[str, str]]:
         """`{class: {term: id}}`."""
@@ -76,7 +81,9 @@ class Concepts:
         """The id of the class's term that is spelt so, or ""."""
         if label not in self._by_key:
             return ""
-        return self._by_spelling.get((label, text)) or self._by_key[label].get(exact_key(text), "")
+        return self._by_spelling.get((label, text)) or self._by_key[label].get(
+            exact_key(text, self._language), ""
+        )
 
     def link(
         self, corpus: Corpus, start: Ints, end: Ints, labels: Sequence[str], threshold: float | None = None
@@ -100,16 +107,16 @@ class Concepts:
         return ids
 
     def to_arrays(self) -> dict[str, Array]:
-        table = json.dumps([self.terms, self.labels, self.ids], separators=(",", ":"))
+        table = json.dumps([self.terms, self.labels, self.ids, [self._language]], separators=(",", ":"))
         return {"table": np.frombuffer(table.encode(), np.uint8), "common": self._common}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Concepts":
         try:
-            terms, labels, ids = columns = json.loads(arrays["table"].tobytes())
+            terms, labels, ids, (language,) = columns = json.loads(arrays["table"].tobytes())
             if {type(value) for column in columns for value in column} != {str} or arrays["common"].ndim != 1:
                 raise ValueError("they are not lists of strings")
-            return cls(terms, labels, ids, arrays["common"])
+            return cls(terms, labels, ids, language, arrays["common"])
         except (KeyError, TypeError, ValueError) as error:
             raise ModelError(f"The model is damaged: its concepts cannot be read ({error!r}).") from error
 

@@ -2,15 +2,9 @@
 
 from itertools import pairwise
 
-import numpy as np
-
-from .._util.arrays import Array, Ints, offsets_of, ranges, run_of
-from ..corpus.spelling import fold_all
+from .._util.arrays import Array, offsets_of, ranges, run_of
 from ..corpus.text import Corpus
-from ..word_statistics.abbreviations import find_abbreviations
-from ..word_statistics.categories import WordCategory, categories_of
-
-_BRACKETS = frozenset("([{（［【〈")
+from ..span_features.mentions import definitions_in
 
 
 def texts_of(corpus: Corpus, start: Array, end: Array) -> list[str]:
@@ -22,21 +16,6 @@ def texts_of(corpus: Corpus, start: Array, end: Array) -> list[str]:
     return [
         "".join(pieces[first:last]).lstrip() for first, last in pairwise(offsets_of(end - start).tolist())
     ]
-
-
-def definitions_in(corpus: Corpus) -> Ints:
-    """[A, 4] in text order, the start and end of each long form, and of its abbreviation."""
-    if _BRACKETS.isdisjoint(corpus.types):
-        return np.empty((0, 4), np.int32)
-    # The finder wants a stop before and after every sentence.
-    categories = categories_of(fold_all(corpus.types))[corpus.words]
-    places = find_abbreviations(
-        corpus.types,
-        np.insert(corpus.words, corpus.sentences, 0),
-        np.insert(categories, corpus.sentences, WordCategory.STOP),
-    )
-    stops = corpus.sentences + np.arange(len(corpus.sentences))
-    return places - 1 - run_of(stops, places[:, :1])
 
 
 def defined_abbreviations(corpus: Corpus) -> list[dict[str, str]]:

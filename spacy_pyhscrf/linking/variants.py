@@ -1,9 +1,11 @@
 """Grouping the spellings of one class by the rules of linking, where few or none of them have ids."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
+from ..corpus.spelling import primary_code
 from .concepts import THRESHOLD, abbreviation_key, common_words, exact_key
 from .nearest import NearestTerms
 
@@ -36,17 +38,18 @@ def group_variants(
         if not ids[order[second]]:  # Two ids are never one group.
             parent[second] = first
 
+    key_of = partial(exact_key, language=primary_code(language))
     by_id: dict[str, int] = {}
     by_key: dict[str, int] = {}
     for rank, i in enumerate(order):
         if ids[i]:
             parent[rank] = by_id.setdefault(ids[i], rank)
-        join(rank, by_key.setdefault(exact_key(texts[rank]), rank))
+        join(rank, by_key.setdefault(key_of(texts[rank]), rank))
 
     long_forms: dict[str, int] = {}
     for short, long in abbreviations:
-        if exact_key(long) in by_key:
-            long_forms.setdefault(abbreviation_key(short), by_key[exact_key(long)])
+        if key_of(long) in by_key:
+            long_forms.setdefault(abbreviation_key(short), by_key[key_of(long)])
     abbreviated = {rank for rank, text in enumerate(texts) if abbreviation_key(text) in long_forms}
     for rank in sorted(abbreviated):
         join(rank, long_forms[abbreviation_key(texts[rank])])

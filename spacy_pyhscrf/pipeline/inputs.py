@@ -3,6 +3,7 @@
 Text is read in batches and kept as integers only, so no more than one batch of Docs is alive at a time.
 """
 
+import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -73,6 +74,7 @@ class Reader:
         self.min_count = min_count
         self.progress = progress or (lambda stage, done, total: None)
         self.warnings: list[str] = []
+        self.pattern_matches: dict[str, dict[str, int]] = {}
         self.term_ids: list[tuple[str, str, str]] = []  # After `read`: the terms, classes and ids to link to.
 
     def read(
@@ -104,6 +106,7 @@ class Reader:
         if not len(corpus) and not may_be_empty:
             raise PyhscrfError("There is no text to train on. Give texts, or annotations.")
         self.warnings += [*patterns.warnings(), *check_language(corpus, self.nlp.lang, self.pretokenized)]
+        self.pattern_matches = patterns.match_counts()
         mentioned = [entry for entry, count in text.mentions.most_common() if count >= self.min_count]
         self.term_ids = [*_with_ids(seed_terms), *mentioned, *_with_ids(listed)]
         return TrainingData(
@@ -235,15 +238,15 @@ class _CorpusBuilder:
             [self._types.setdefault(word, len(self._types)) for word in part.types], np.int32
         )
         sizes = np.diff(part.sentences), np.diff(part.documents)
-        self._parts.append((renumbered[part.words], part.offsets, *sizes, part.tags))
+        self._parts.append((renumbered[part.words], part.offsets, *sizes, part.tags, part.sentences_given))
         self.n_words += len(part)
         self.n_documents += part.n_documents
 
     def corpus(self) -> Corpus:
         if not self._parts:
             return Corpus.from_words([])
-        words, offsets, sentences, documents, tags = map(np.concatenate, zip(*self._parts, strict=True))
-        return Corpus(list(self._types), words, offsets, offsets_of(sentences), offsets_of(documents), tags)
+        words, offsets, sentences, documents, *rest = map(np.concatenate, zip(*self._parts, strict=True))
+        return Corpus(list(self._types), words, offsets, offsets_of(sentences), offsets_of(documents), *rest)
 
 
 @dataclass
@@ -270,7 +273,7 @@ class _Patterns:
             (label, p) for terms in sources for label, found in terms.patterns.items() for p in found
         ]
         self._matcher, self._number = Matcher(vocab, validate=True), dict[int, int]()
-        self._unmatched = set(range(len(self._all)))
+        self._counts = Counter[int]()
         for number, (label, pattern) in enumerate(self._all):
             try:
                 self._matcher.add(f"pyhscrf pattern {number}", [pattern], greedy="LONGEST")
@@ -290,14 +293,21 @@ class _Patterns:
             matches = sorted((start, end, self._number[key]) for key, start, end in self._matcher(doc))
         except ValueError as error:  # As for a pattern on lemmas when no component sets them.
             raise PyhscrfError(f"A token pattern cannot be matched: {error}") from None
-        self._unmatched.difference_update(number for _, _, number in matches)
+        self._counts.update(number for _, _, number in matches)
         spans = dict.fromkeys((start, end, self._all[number][0]) for start, end, number in matches)
         return [
             SpanAnnotation(doc[start].idx, doc[start:end].end_char, (label,), source="pattern", hard=False)
             for start, end, label in spans
         ]
 
+    def match_counts(self) -> dict[str, dict[str, int]]:
+        """By class, and then by the pattern in JSON."""
+        counts: dict[str, dict[str, int]] = {}
+        for number, (label, pattern) in enumerate(self._all):
+            counts.setdefault(label, {})[json.dumps(pattern, ensure_ascii=False)] = self._counts[number]
+        return counts
+
     def warnings(self) -> Iterator[str]:
-        if self._unmatched:
-            shown = "; ".join("{} {}".format(*self._all[number]) for number in sorted(self._unmatched)[:5])
-            yield f"{len(self._unmatched)} of the token patterns never match the text: {shown}."
+        if unmatched := [entry for number, entry in enumerate(self._all) if not self._counts[number]]:
+            shown = "; ".join("{} {}".format(*entry) for entry in unmatched[:5])
+            yield f"{len(unmatched)} of the token patterns never match the text: {shown}."

@@ -81,7 +81,7 @@ class MentionIndex:
         return Mentions(spans.take(span), kind.astype(np.int32), support[span, kind])
 
     def _aliases(self, names: Edges, confidences: Array) -> _Aliases:
-        definitions, n_labels = self._definitions(), int(names.label.max(initial=0)) + 1
+        definitions, n_labels = definitions_in(self.corpus), int(names.label.max(initial=0)) + 1
         room = int((names.end - names.start).sum()) + 5 * names.size
         if len(definitions):
             room += int((definitions[:, 3] - definitions[:, 0]).sum()) + 2 * n_labels * len(definitions)
@@ -104,22 +104,22 @@ class MentionIndex:
             proper.T[:, long] = [[v in fit for v in ends] for ends in types]
         return proper
 
-    def _definitions(self) -> Ints:
-        """[A, 4] the start and end of each long form, and of its abbreviation."""
-        corpus = self.corpus
-        symbols = [v for v, word in enumerate(corpus.types) if not word.isalnum()]
-        of_symbols = categories_of(fold_all([corpus.types[v] for v in symbols]))
-        if WordCategory.OPEN not in of_symbols.tolist():
-            return np.empty((0, 4), np.int32)
-        of_types = np.zeros(len(corpus.types), np.int32)  # The finder tells only punctuation from content.
-        of_types[symbols] = of_symbols
-        # It wants a stop before and after every sentence.
-        is_word = np.ones(len(corpus) + len(corpus.sentences), np.bool_)
-        is_word[corpus.sentences + np.arange(len(corpus.sentences))] = False
-        types, categories = np.full((2, len(is_word)), int(WordCategory.STOP), np.int32)
-        types[is_word], categories[is_word] = corpus.words, of_types[corpus.words]
-        places = find_abbreviations(corpus.types, types, categories)
-        return places - (~is_word).cumsum(dtype=np.int32)[places[:, :1]]
+
+def definitions_in(corpus: Corpus) -> Ints:
+    """[A, 4] the start and end of each long form, and of its abbreviation."""
+    symbols = [v for v, word in enumerate(corpus.types) if not word.isalnum()]
+    of_symbols = categories_of(fold_all([corpus.types[v] for v in symbols]))
+    if WordCategory.OPEN not in of_symbols.tolist():
+        return np.empty((0, 4), np.int32)
+    of_types = np.zeros(len(corpus.types), np.int32)  # The finder tells only punctuation from content.
+    of_types[symbols] = of_symbols
+    # It wants a stop before and after every sentence.
+    is_word = np.ones(len(corpus) + len(corpus.sentences), np.bool_)
+    is_word[corpus.sentences + np.arange(len(corpus.sentences))] = False
+    types, categories = np.full((2, len(is_word)), int(WordCategory.STOP), np.int32)
+    types[is_word], categories[is_word] = corpus.words, of_types[corpus.words]
+    places = find_abbreviations(corpus.types, types, categories)
+    return places - (~is_word).cumsum(dtype=np.int32)[places[:, :1]]
 
 
 @routine

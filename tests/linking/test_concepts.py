@@ -95,6 +95,11 @@ def test_the_abbreviations_of_each_document():
     assert defined_abbreviations(corpus_of(docs)) == [{}, {}, {"ARF": "Acute renal failure"}]
 
 
+def test_case_folds_as_the_language_folds_it():
+    concepts = Concepts.from_arrays(Concepts.build([("Diyarbakır", "CITY", "21")], "tr").to_arrays())
+    assert concepts.exact("DİYARBAKIR", "CITY") == "21"
+
+
 def test_a_term_keeps_its_first_id():
     concepts = Concepts.build([("a", "X", "1"), ("a", "X", "2"), ("a", "Y", "3")], "xx")
     assert concepts.by_class() == {"X": {"a": "1"}, "Y": {"a": "3"}}
@@ -102,7 +107,7 @@ def test_a_term_keeps_its_first_id():
 
 
 @pytest.mark.parametrize(
-    "table", [b"", b"[]", b'[["a"],["X"],[]]', b'[["a"],["X"],[1]]', b"[[],[],[]]", b"3"]
+    "table", [b"", b"[]", b'[["a"],["X"],[],["en"]]', b'[["a"],["X"],[1],["en"]]', b"[[],[],[]]", b"3"]
 )
 def test_damaged_concepts(concepts, table):
     with pytest.raises(ModelError, match="damaged"):
