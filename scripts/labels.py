@@ -2,7 +2,7 @@
 
 Training finds the matches again from the seeds, so all that it takes from the file is the edits. They are
 told from the matches by a record of what was generated, which also holds when the file has been through a
-tool that makes every mark look alike. Such a tool may change whitespace, so offsets here do not count it.
+tool that makes all spans look alike. Such a tool may change whitespace, so offsets here do not count it.
 """
 
 import hashlib
@@ -32,11 +32,12 @@ from spacy_pyhscrf.formats.doc_annotations import (
 )
 from spacy_pyhscrf.pipeline.inputs import Reader
 from spacy_pyhscrf.tokenizers import blank_pipeline
-from spacy_pyhscrf.training.seeds import seed_marks, with_variants
+from spacy_pyhscrf.training.seeds import seed_annotations, with_variants
+from spacy_pyhscrf.training.words import in_one_set_of_units
 
 from .corpora import Run
 
-MarksByDocument = dict[str, list[SpanAnnotation]]
+AnnotationsByDocument = dict[str, list[SpanAnnotation]]
 
 
 class Labels:
@@ -55,7 +56,7 @@ class Labels:
         matches = _seed_matches(self._nlp, list(docs.values()), Path(self.run.seeds))
         for (key, doc), found in zip(docs.items(), matches, strict=True):
             text = _Squeezed(doc)
-            edited = [text.restore(mark) for mark in edits.get(key, ())]
+            edited = [text.restore(span) for span in edits.get(key, ())]
             set_annotations(doc, edited + [m for m in found if not any(_overlap(m, edit) for edit in edited)])
             shown = {(entity.start_char, entity.end_char) for entity in doc.ents}
             soft = [(text.squeeze(m), (m.start, m.end) in shown) for m in annotations_of(doc) if not m.hard]
@@ -94,7 +95,7 @@ class Labels:
     def _text(self) -> Iterator[tuple[str, Doc]]:
         return _keyed(read_texts(Path(self.run.text), self._nlp, pretokenized=self.run.pretokenized))
 
-    def _edits(self) -> MarksByDocument:
+    def _edits(self) -> AnnotationsByDocument:
         if not self.path.exists():
             return {}
         try:
@@ -102,31 +103,33 @@ class Labels:
         except ValueError:
             raise FileError(self._generated, "this is not what `label` wrote. Delete it.") from None
         docs = dict(_keyed(read_annotations(self.path, self._nlp)))
-        keeps_soft = any(not mark.hard for doc in docs.values() for mark in annotations_of(doc))
+        keeps_soft = any(not span.hard for doc in docs.values() for span in annotations_of(doc))
         edits = {key: _edits_in(doc, generated.get(key, []), keeps_soft) for key, doc in docs.items()}
-        return {key: marks for key, marks in edits.items() if marks}
+        return {key: spans for key, spans in edits.items() if spans}
 
 
 def _edits_in(doc: Doc, generated: list[list], keeps_soft: bool) -> list[SpanAnnotation]:
     text = _Squeezed(doc)
-    marks = [mark for mark in map(text.squeeze, annotations_of(doc)) if mark.start < mark.end]
+    spans = [span for span in map(text.squeeze, annotations_of(doc)) if span.start < span.end]
     if ANNOTATIONS_KEY not in doc.spans and doc.has_annotation("ENT_IOB", require_complete=True):
-        marks = [mark for mark in marks if not is_outside(mark)]  # A tool that cannot say "unknown" says O.
+        spans = [span for span in spans if not is_outside(span)]  # A tool that cannot say "unknown" says O.
     was_shown = {SpanAnnotation(start, end, tuple(labels)): shown for start, end, labels, shown in generated}
-    entities = [mark for mark in marks if is_entity(mark)]
+    entities = [span for span in spans if is_entity(span)]
     # An entity that was put back is no longer rejected.
     withdrawn = {replace(entity, negated=True) for entity in entities}
-    edits = [mark for mark in marks if mark.hard and mark not in withdrawn]
+    edits = [span for span in spans if span.hard and span not in withdrawn]
     if not (keeps_soft and ANNOTATIONS_KEY in doc.spans):  # A tool hardened the matches, not a person.
-        edits = [mark for mark in edits if mark not in was_shown]
+        edits = [span for span in edits if span not in was_shown]
     deleted = [m for m, shown in was_shown.items() if shown and not any(_overlap(m, e) for e in entities)]
-    return edits + [replace(mark, negated=True) for mark in deleted]
+    return edits + [replace(span, negated=True) for span in deleted]
 
 
 def _seed_matches(nlp: Language, docs: list[Doc], seeds: Path) -> Iterator[list[SpanAnnotation]]:
     """Each document's matches of terms, of their other spellings and of token patterns, all soft."""
     data = Reader(nlp, (), False, False, None).read(docs, seeds, (), None, None, None, None)
-    matches = seed_marks(data.corpus, with_variants(data.seeds, data.variants), hard=False)
+    terms = with_variants(data.seeds, data.variants)
+    corpus, _ = in_one_set_of_units(data.corpus, data, terms, [])
+    matches = seed_annotations(corpus, terms, hard=False)
     return ([*matches.get(number, ()), *data.marks.get(number, ())] for number in range(len(docs)))
 
 
@@ -149,8 +152,8 @@ class _Squeezed:
     def __init__(self, doc: Doc) -> None:
         self._kept = [i for i, character in enumerate(doc.text) if not character.isspace()]
 
-    def squeeze(self, mark: SpanAnnotation) -> SpanAnnotation:
-        return replace(mark, start=bisect_left(self._kept, mark.start), end=bisect_left(self._kept, mark.end))
+    def squeeze(self, span: SpanAnnotation) -> SpanAnnotation:
+        return replace(span, start=bisect_left(self._kept, span.start), end=bisect_left(self._kept, span.end))
 
-    def restore(self, mark: SpanAnnotation) -> SpanAnnotation:
-        return replace(mark, start=self._kept[mark.start], end=self._kept[mark.end - 1] + 1)
+    def restore(self, span: SpanAnnotation) -> SpanAnnotation:
+        return replace(span, start=self._kept[span.start], end=self._kept[span.end - 1] + 1)

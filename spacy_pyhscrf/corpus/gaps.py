@@ -15,8 +15,8 @@ from .._util.jit import kernel, routine
 from .characters import DIGIT, KIND_BITS, KIND_MASK, SPACE, SYMBOL
 from .text import Corpus
 
-Weights = NDArray[np.int8]
-WordKeys = NDArray[np.uint32]
+GapWeights = NDArray[np.int8]
+WordHashes = NDArray[np.uint32]
 
 WINDOW = 3  # Characters on each side of a gap, and the longest n-gram.
 _FEATURES = 1 + 2 * sum(2 * WINDOW - n for n in range(WINDOW))
@@ -24,7 +24,7 @@ _UNIT = 1 / 32  # The log odds that one step of a stored weight stands for.
 _EPOCHS, _RATE = 3, 0.3
 
 
-class Line(NamedTuple):
+class CharacterSequence(NamedTuple):
     """A corpus spelt out as one run of described characters, with `WINDOW` zeros round each sentence.
 
     Text that came cut into words does not tell whether `(` or `-` had a space beside it. So the line shows
@@ -35,7 +35,7 @@ class Line(NamedTuple):
     starts: Ints  # [N] where each word starts
 
     @classmethod
-    def of(cls, corpus: Corpus, spellings: Ints, bounds: Ints, spaced: Bools) -> "Line":
+    def of(cls, corpus: Corpus, spellings: Ints, bounds: Ints, spaced: Bools) -> "CharacterSequence":
         size = int(np.diff(bounds).take(corpus.words).sum()) + len(corpus) + WINDOW * (corpus.n_sentences + 1)
         line = cls(np.zeros(size, np.int32), np.empty(len(corpus), np.int32))
         _spell_out(spellings, bounds, corpus.words, corpus.sentences, spaced, *line)
@@ -46,7 +46,7 @@ class Line(NamedTuple):
         return self.characters[gaps - 1] & KIND_MASK, self.characters[gaps] & KIND_MASK
 
 
-def fit(line: Line, gaps: Array, is_boundary: Bools) -> Weights:
+def fit(line: CharacterSequence, gaps: Array, is_boundary: Bools) -> GapWeights:
     """Learn from the gaps, which come in random order."""
     size = 1 << min(max(len(gaps).bit_length() + 1, 12), 18)
     state, slots = np.zeros((size, 2), np.float32), np.empty(_FEATURES, np.int32)
@@ -55,14 +55,14 @@ def fit(line: Line, gaps: Array, is_boundary: Bools) -> Weights:
     return np.clip(np.rint(state[:, 0] / _UNIT), -127, 127).astype(np.int8)
 
 
-def log_odds(line: Line, gaps: Array, weights: Weights) -> Floats:
+def log_odds(line: CharacterSequence, gaps: Array, weights: GapWeights) -> Floats:
     """How much likelier a boundary is than none, at each gap."""
     sums = np.empty(len(gaps), np.float32)
     _sum_weights(line.characters, gaps.astype(np.int32), weights, np.empty(_FEATURES, np.int32), sums)
     return sums * np.float32(_UNIT)
 
 
-def word_keys(characters: Ints, starts: Array, ends: Array) -> WordKeys:
+def word_hashes(characters: Ints, starts: Array, ends: Array) -> WordHashes:
     """A hash of each run of described characters."""
     keys = np.empty(len(starts), np.uint32)
     _hash_runs(characters, starts.astype(np.int32), ends.astype(np.int32), keys)
@@ -126,7 +126,7 @@ def _descend(characters: Ints, gaps: Ints, is_boundary: Bools, slots: Ints, stat
 
 
 @kernel
-def _sum_weights(characters: Ints, gaps: Ints, weights: Weights, slots: Ints, sums: Floats) -> None:
+def _sum_weights(characters: Ints, gaps: Ints, weights: GapWeights, slots: Ints, sums: Floats) -> None:
     for g in range(len(gaps)):
         _find_slots(characters, gaps[g], len(weights), slots)
         total = 0
@@ -136,6 +136,6 @@ def _sum_weights(characters: Ints, gaps: Ints, weights: Weights, slots: Ints, su
 
 
 @kernel
-def _hash_runs(characters: Ints, starts: Ints, ends: Ints, keys: WordKeys) -> None:
+def _hash_runs(characters: Ints, starts: Ints, ends: Ints, keys: WordHashes) -> None:
     for i in range(len(keys)):
         keys[i] = mix_run(np.uint64(1), characters, starts[i], ends[i]) >> np.uint64(32)

@@ -13,11 +13,11 @@ from .spelling import code_points
 from .text import Corpus
 
 _STOP, _WIDE_STOP, _CLOSER, _QUOTE, _COMMA, _BULLET = range(1, 7)
-_ROLES = np.zeros(0x10000, np.uint8)
-for _role, _marks in enumerate(
+_PUNCTUATION = np.zeros(0x10000, np.uint8)
+for _kind, _marks in enumerate(
     [".!?…।؟", "。｡．！？", ")]}”’»」』）】〉》｣", "\"'", ",、，､", "-*•・●■◆#>|"], 1
 ):
-    _ROLES[[ord(mark) for mark in _marks]] = _role
+    _PUNCTUATION[[ord(mark) for mark in _marks]] = _kind
 
 _ABBREVIATION = re.compile(
     "al|approx|apr|aug|ave|ca|capt|cf|co|col|corp|dec|dept|dr|eqs?|etc|feb|figs?|fl|ft|gen|gov|inc|jan|jr|"
@@ -37,7 +37,7 @@ _NARROWEST_WRAP, _NARROWEST_EVEN_WRAP, _WIDEST_WRAP = 35, 25, 135  # Characters.
 
 def sentence_starts(corpus: Corpus, newlines: Ints) -> Bools:
     """Which words start a sentence. `newlines[i]` counts the line ends just before word i."""
-    text = _Text(corpus)
+    text = _WordEdges(corpus)
     starts = text.opens_document.copy()
     starts[_after_stops(text)] = True
     if newlines.any():
@@ -45,15 +45,15 @@ def sentence_starts(corpus: Corpus, newlines: Ints) -> Bools:
     return starts
 
 
-class _Text:
+class _WordEdges:
     """A corpus, with the first and last character of each word at hand."""
 
     def __init__(self, corpus: Corpus) -> None:
         characters, bounds = code_points(corpus.types)
         self.corpus = corpus
         self._first, self._last = characters[bounds[:-1]], characters[bounds[1:] - 1]
-        self.first_role = _ROLES.take(self._first, mode="clip").take(corpus.words)
-        self.last_role = _ROLES.take(self._last, mode="clip").take(corpus.words)
+        self.first_mark = _PUNCTUATION.take(self._first, mode="clip").take(corpus.words)
+        self.last_mark = _PUNCTUATION.take(self._last, mode="clip").take(corpus.words)
         self.opens_document = np.zeros(len(corpus), np.bool_)
         self.opens_document[corpus.documents[corpus.documents < len(corpus)]] = True
 
@@ -76,15 +76,15 @@ class _Text:
         return np.array([bool(pattern.fullmatch(word)) for word in strings], np.bool_)[inverse]
 
 
-def _after_stops(text: _Text) -> Array:
+def _after_stops(text: _WordEdges) -> Array:
     """The words that follow a sentence's final punctuation and the quotes and brackets that close on it."""
-    stop = np.flatnonzero((text.last_role[:-1] == _STOP) | (text.last_role[:-1] == _WIDE_STOP))
+    stop = np.flatnonzero((text.last_mark[:-1] == _STOP) | (text.last_mark[:-1] == _WIDE_STOP))
     stop = stop[~text.opens_document[stop + 1]]
     if not len(stop):
         return stop
-    closing = text.first_role == _CLOSER
-    quotes = np.flatnonzero(text.first_role == _QUOTE)
-    closing[quotes] = ~text.is_spaced(quotes) & (text.last_role[quotes - 1] > 0)
+    closing = text.first_mark == _CLOSER
+    quotes = np.flatnonzero(text.first_mark == _QUOTE)
+    closing[quotes] = ~text.is_spaced(quotes) & (text.last_mark[quotes - 1] > 0)
     others = np.append(np.flatnonzero(~closing | text.opens_document), len(closing))
     after = others[np.searchsorted(others, stop, side="right")]
     stop, after = stop[after < len(closing)], after[after < len(closing)]
@@ -101,11 +101,11 @@ def _after_stops(text: _Text) -> Array:
     narrow = np.where(abbreviated, text.matches(after, _OPENER), (kind != LOWER) | plain_word)
     narrow &= text.is_spaced(after)
     wide = ~(closed & (kind == HIRAGANA)) & ~(is_point & initial)  # 「行く。」と言った goes on.
-    goes_on = np.isin(text.first_role[after], (_STOP, _WIDE_STOP, _COMMA))
-    return after[np.where(text.last_role[stop] == _WIDE_STOP, wide, narrow) & ~decimal & ~goes_on]
+    goes_on = np.isin(text.first_mark[after], (_STOP, _WIDE_STOP, _COMMA))
+    return after[np.where(text.last_mark[stop] == _WIDE_STOP, wide, narrow) & ~decimal & ~goes_on]
 
 
-def _after_lines(text: _Text, newlines: Ints) -> Array:
+def _after_lines(text: _WordEdges, newlines: Ints) -> Array:
     """The words that start a line, unless the line before was only wrapped: it is about as long as the
     lines around it, and had no room for the word."""
     first = np.flatnonzero((newlines > 0) | text.opens_document)
@@ -128,12 +128,12 @@ def _after_lines(text: _Text, newlines: Ints) -> Array:
     full = length + 1 + text.length(word) >= 0.85 * width
     wide_enough = np.where(unspaced[:-1], even & (length >= _NARROWEST_EVEN_WRAP), width >= _NARROWEST_WRAP)
     wrapped = full & wide_enough & (width <= _WIDEST_WRAP)
-    wrapped |= (text.last_role[word - 1] == _COMMA) & (length >= _NARROWEST_WRAP // 2)
+    wrapped |= (text.last_mark[word - 1] == _COMMA) & (length >= _NARROWEST_WRAP // 2)
     following = np.minimum(word + 1, len(newlines) - 1)
     numbered = (
         (text.first_kind(word) == DIGIT)
         & text.matches(following, _AFTER_ITEM_NUMBER)
         & (text.length(word) < 3)
     )
-    listed = (text.first_role[word] == _BULLET) | numbered
+    listed = (text.first_mark[word] == _BULLET) | numbered
     return word[new_block[1:] | listed | ~wrapped]

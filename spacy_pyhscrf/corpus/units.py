@@ -14,7 +14,7 @@ from .._util.arrays import Array, Bools, Floats, Ints, offsets_of, ranges, run_o
 from ..errors import ModelError
 from .characters import COMBINING, DIGIT, KIND_MASK, SYMBOL, describe
 from .cutting import KeptTerms, recut_at, without_stuck_marks
-from .gaps import Line, Weights, WordKeys, fit, log_odds, word_keys
+from .gaps import CharacterSequence, GapWeights, WordHashes, fit, log_odds, word_hashes
 from .matching import FORMAT_1, TermMatching
 from .spelling import code_points
 from .text import Corpus
@@ -35,10 +35,10 @@ _FOREIGN_WORDS, _FOREIGN_DISCOUNT = 100, 2.5
 class Units:
     """How the training text was cut into words, and how terms were found in it."""
 
-    weights: Weights  # [a power of two, or 0] of the gap classifier; with none, it changes nothing
+    weights: GapWeights  # [a power of two, or 0] of the gap classifier; with none, it changes nothing
     margins: Floats  # [2, 3] for joins and for splits
     separable: Bools  # [kinds, kinds] whether a word may end between two kinds of character
-    known: WordKeys  # the hashes of the training words, sorted
+    known: WordHashes  # the hashes of the training words, sorted
     matching: TermMatching
     terms: KeptTerms
 
@@ -132,7 +132,7 @@ class Units:
         return cls(weights, margins, separable, known, *rules)
 
     def _knows(self, characters: Ints, starts: Array, ends: Array) -> Bools:
-        keys = word_keys(characters, starts, ends)
+        keys = word_hashes(characters, starts, ends)
         return self.known.take(np.searchsorted(self.known, keys), mode="clip") == keys
 
     def _doubtful_places(self, text: "_DescribedCorpus") -> tuple[Array, Ints]:
@@ -151,7 +151,7 @@ class Units:
         first, counts = offsets_of(counts)[text.corpus.words[word]], counts[text.corpus.words[word]]
         return np.repeat(word, counts), places[ranges(first, first + counts)]
 
-    def _join_odds(self, text: "_DescribedCorpus", line: Line, words: Array) -> Floats:
+    def _join_odds(self, text: "_DescribedCorpus", line: CharacterSequence, words: Array) -> Floats:
         """The log odds that each of the words is one with the word that it touches before it."""
         gaps = line.starts[words]
         odds = -log_odds(line, gaps, self.weights)
@@ -167,7 +167,7 @@ class Units:
         return odds
 
     def _support(
-        self, text: "_DescribedCorpus", line: Line, joined: Array, cuts: Array
+        self, text: "_DescribedCorpus", line: CharacterSequence, joined: Array, cuts: Array
     ) -> tuple[Array, Array]:
         """For each join and each cut in the line, its column of `margins`, if all of them were made."""
         ends = line.starts + text.lengths
@@ -192,11 +192,11 @@ class _DescribedCorpus:
         self.lengths = corpus.end_offsets - corpus.offsets
         self.touches = corpus.touches
 
-    def line(self) -> Line:
-        return Line.of(self.corpus, self.spellings, self.bounds, ~self.touches)
+    def line(self) -> CharacterSequence:
+        return CharacterSequence.of(self.corpus, self.spellings, self.bounds, ~self.touches)
 
-    def keys(self, types: Array) -> WordKeys:
-        return word_keys(self.spellings, self.bounds[types], self.bounds[types + 1])
+    def keys(self, types: Array) -> WordHashes:
+        return word_hashes(self.spellings, self.bounds[types], self.bounds[types + 1])
 
 
 def _rules_of(stored: Array) -> tuple[TermMatching, KeptTerms]:
@@ -214,7 +214,7 @@ def _sample(corpus: Corpus) -> Corpus:
     return corpus.select(np.sort(order[:enough]))
 
 
-def _boundaries(text: _DescribedCorpus, line: Line) -> Ints:
+def _boundaries(text: _DescribedCorpus, line: CharacterSequence) -> Ints:
     """The gaps in the line where words meet, and may have had no space in the raw text."""
     # In a document where no words touch, whoever cut it put the spaces in, so any of them may be new.
     document = np.repeat(np.arange(text.corpus.n_documents), np.diff(text.corpus.documents))

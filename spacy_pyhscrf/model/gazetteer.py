@@ -12,13 +12,15 @@ from ..crf.weights import SpanFeatures
 from ..lattice.edges import Edges
 from ..lattice.lattice import Lattice
 
-# The cues that a match gives to its edge.
+# The span features that a match gives to its edge.
 SEED, ENTRY = range(2)
 FIRST_WEIGHTS = np.array([3.0, 0.0], np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class Gazetteer:
+    """The seeds and the dictionary's entries, each with its label."""
+
     index: TermIndex
     labels: Ints  # [T] 0 for a rejected term
     n_seeds: int  # The seeds come first, and the dictionary's entries after them.
@@ -47,28 +49,26 @@ class Gazetteer:
         return Edges(start, end, np.zeros_like(start))
 
     def find(self, corpus: Corpus, longest: int) -> tuple[Edges, Ints]:
-        """The matches of up to `longest` words in order of their starts, and the cue that each gives."""
+        """The matches of up to `longest` words in order of their starts, and each one's span feature."""
         return self.as_edges(self.index.find(corpus), longest)
 
     def as_edges(self, matches: Matches, longest: int) -> tuple[Edges, Ints]:
         """As `find`, from matches that have been found already."""
         matches = matches.take(matches.end - matches.start <= longest)
-        span_features = np.where(matches.term < self.n_seeds, SEED, ENTRY).astype(np.int32)
-        return Edges(matches.start, matches.end, self.labels[matches.term]), span_features
+        kinds = np.where(matches.term < self.n_seeds, SEED, ENTRY).astype(np.int32)
+        return Edges(matches.start, matches.end, self.labels[matches.term]), kinds
 
 
-def term_features(lattice: Lattice, matches: Edges, span_features: Array) -> SpanFeatures:
-    """One cue for each edge and kind, however many spellings of the term the user listed."""
+def term_features(lattice: Lattice, matches: Edges, kinds: Array) -> SpanFeatures:
+    """One feature for each edge and kind, however many spellings of the term the user listed."""
     entities = matches.label > 0
-    distinct = np.unique(
-        lattice.locate(matches.take(entities)).astype(np.int64) * 2 + span_features[entities]
-    )
+    distinct = np.unique(lattice.locate(matches.take(entities)).astype(np.int64) * 2 + kinds[entities])
     return SpanFeatures(distinct // 2, distinct % 2, np.ones(len(distinct)))
 
 
-def rejected_edges(lattice: Lattice, matches: Edges, span_features: Array) -> Array:
+def rejected_edges(lattice: Lattice, matches: Edges, kinds: Array) -> Array:
     """The entity edges that are exactly a rejected seed. An entity may still contain one."""
-    rejected = matches.take((matches.label == 0) & (span_features == SEED))
+    rejected = matches.take((matches.label == 0) & (kinds == SEED))
     if not rejected.size:
         return np.empty(0, np.int64)
     spans = rejected.end.astype(np.int64) << 16 | rejected.end - rejected.start

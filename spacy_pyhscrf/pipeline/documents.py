@@ -99,7 +99,7 @@ def _places(doc: Array, offset: Array) -> Array:
     return doc.astype(np.int64) << 32 | offset
 
 
-class _Words(NamedTuple):
+class _TokenWords(NamedTuple):
     """Tokens without their whitespace. A merged token such as `New York` has several words."""
 
     types: list[str]
@@ -109,11 +109,11 @@ class _Words(NamedTuple):
     newlines: Ints  # [N] how many lines end just before it
 
 
-def _words(strings: list[str], string_of: Array) -> _Words:
+def _words(strings: list[str], string_of: Array) -> _TokenWords:
     joined = "".join(strings)
     if joined.split(maxsplit=1) == [joined]:
         nothing = np.zeros(len(string_of), np.int32)
-        return _Words(strings, string_of.astype(np.int32), np.arange(len(string_of)), nothing, nothing)
+        return _TokenWords(strings, string_of.astype(np.int32), np.arange(len(string_of)), nothing, nothing)
     spaced = [i for i, string in enumerate(strings) if not string.isalnum() and string.split() != [string]]
     plain = np.ones(len(strings), np.bool_)
     plain[spaced] = False
@@ -138,4 +138,4 @@ def _words(strings: list[str], string_of: Array) -> _Words:
     first_row, n_rows = first_row[string_of], n_rows[string_of]
     token, rows = np.repeat(np.arange(len(string_of)), n_rows), ranges(first_row, first_row + n_rows)
     newlines = np.diff(np.cumsum(line_ends[string_of], dtype=np.int32)[token], prepend=np.int32(0))
-    return _Words(types, type_of[rows], token, shift[rows], newlines)
+    return _TokenWords(types, type_of[rows], token, shift[rows], newlines)

@@ -24,7 +24,7 @@ def spelling_variants(nlp: Language, texts: Iterable[str], terms: Iterable[str])
     if nlp.lang != "ja" or not terms:
         return {}
     try:
-        lexicon = _Lexicon()
+        lexicon = _SudachiDictionary()
     except ImportError:
         return {}
 
@@ -51,7 +51,7 @@ def spelling_variants(nlp: Language, texts: Iterable[str], terms: Iterable[str])
     return {term: [spelling for spelling, _ in counts.most_common()] for term, counts in found.items()}
 
 
-class _Lexicon:
+class _SudachiDictionary:
     """Sudachi's analyser and dictionary."""
 
     def __init__(self) -> None:

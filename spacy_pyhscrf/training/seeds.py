@@ -1,4 +1,4 @@
-"""Seeds in the training text: their matches as marks, and the seeds that match nothing."""
+"""Seeds in the training text: their matches as annotations, and the seeds that match nothing."""
 
 import difflib
 from collections import defaultdict
@@ -23,7 +23,7 @@ def with_variants(seeds: TermLists, variants: TermLists) -> dict[str, list[str]]
     }
 
 
-def seed_marks(
+def seed_annotations(
     corpus: Corpus, seeds: TermLists, hard: bool, matches: Matches | None = None
 ) -> dict[int, list[SpanAnnotation]]:
     """The seeds' matches by document, longest first. A term given under two classes may be either."""
@@ -39,10 +39,10 @@ def seed_marks(
     )
     for document, start, end, term in np.stack([*places, matches.term], axis=1).tolist():
         spans[document, start, end].add(classes[term])
-    marks = defaultdict(list)
+    annotations = defaultdict(list)
     for (document, start, end), labels in spans.items():
-        marks[document].append(SpanAnnotation(start, end, tuple(sorted(labels)), "seed", hard))
-    return dict(marks)
+        annotations[document].append(SpanAnnotation(start, end, tuple(sorted(labels)), "seed", hard))
+    return dict(annotations)
 
 
 def count_matches(
@@ -104,9 +104,12 @@ def _distinct_places(corpus: Corpus, places: np.ndarray, paired: bool, forwards:
     return places[first[np.argsort(-counts, kind="stable")[:1000]]].tolist()
 
 
-def merge_marks(*sources: Mapping[int, Sequence[SpanAnnotation]]) -> dict[int, list[SpanAnnotation]]:
+def merge_annotations(*sources: Mapping[int, Sequence[SpanAnnotation]]) -> dict[int, list[SpanAnnotation]]:
     merged: dict[int, list[SpanAnnotation]] = defaultdict(list)
     for source in sources:
-        for document, marks in source.items():
-            merged[document].extend(marks)
+        for document, annotations in source.items():
+            merged[document].extend(annotations)
     return dict(merged)
+
+
+seed_marks, merge_marks = seed_annotations, merge_annotations

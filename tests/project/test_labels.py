@@ -119,3 +119,11 @@ def test_a_damaged_file_is_not_overwritten(step):
     LABELS.write_bytes(damaged := LABELS.read_bytes()[:-20])
     assert str(LABELS) in step("label", fails=True)
     assert LABELS.read_bytes() == damaged
+
+
+def test_the_labels_hold_the_matches_that_training_finds(step):
+    Path("notes.txt").write_text("It is rich in vitamin D.\n\nI use Yippee! Mail daily.\n", encoding="utf-8")
+    Path("terms.json").write_text('{"X": ["vitamin D", "Yippee! Mail"]}', encoding="utf-8")
+    step("prepare", text="notes.txt", seeds="terms.json")
+    assert "2 seed matches" in step("label")
+    assert "0 of them edited" in step("label")

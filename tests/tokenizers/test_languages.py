@@ -4,7 +4,9 @@ import sys
 import pytest
 from spacy.tokens import Doc
 
+from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.errors import PyhscrfError
+from spacy_pyhscrf.pipeline.language_checks import check_language
 from spacy_pyhscrf.tokenizers import blank_pipeline, tokenize
 
 
@@ -44,3 +46,19 @@ def test_spacys_rules_are_never_given_a_long_run_of_marks(unit):
 def test_a_long_word_and_an_ordinary_address_stay_whole():
     words = ["x" * 1_000, "https://example.org/" + "a/" * 100 + "b"]
     assert [token.text for token in tokenize(blank_pipeline("xx"), " ".join(words))] == words
+
+
+@pytest.mark.parametrize(
+    ("text", "language", "warning"),
+    [
+        ("我买了电脑 他也买了", "en", "looks Chinese"),
+        ("서울에서 부산까지", "en", "looks Korean"),
+        ("東京 大学 病院", "ja", ""),
+        ("我 买 了 电脑", "zh", "cut into words"),
+        ("서울에서 부산까지", "ko", ""),
+        ("He wrote 電腦 on the wall", "en", ""),
+    ],
+)
+def test_text_in_another_script_than_its_languages_is_noticed(text, language, warning):
+    said = list(check_language(Corpus.from_words([[text.split()]]), language, pretokenized=False))
+    assert len(said) == bool(warning) and warning in "".join(said)
