@@ -32,7 +32,7 @@ def as_doc(sentence: Span, language: str | None) -> Doc:
         spaces = [bool(token.whitespace_) for token in sentence]
     else:
         spaces = [
-            has_space(left, right, language) for left, right in zip(words, words[1:] + ["."], strict=True)
+            has_space(left, right, language) for left, right in zip(words, [*words[1:], "."], strict=True)
         ]
     tags = [f"{token.ent_iob_}-{token.ent_type_}" if token.ent_type_ else "O" for token in sentence]
     return Doc(sentence.vocab, words, spaces, sent_starts=[True] + [False] * (len(words) - 1), ents=tags)

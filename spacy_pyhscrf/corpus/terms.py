@@ -8,7 +8,7 @@ import numpy as np
 from .._util.arrays import Array, Bools, Ints, Keys, run_of
 from .._util.hashing import mix, mix_run, position_of
 from .._util.jit import kernel
-from .matching import FORMAT_1, TermMatching
+from .matching import TermMatching
 from .spelling import DASHES, code_points
 from .text import Corpus
 
@@ -58,13 +58,9 @@ class TermTable(NamedTuple):
 class TermIndex:
     """A list of terms that can be found in any corpus, by that corpus's `matching`."""
 
-    def __init__(self, terms: Sequence[str], *format_1: Array) -> None:
+    def __init__(self, terms: Sequence[str]) -> None:
         self.terms = terms  # Term number i is `terms[i]`.
-        self._tables = {FORMAT_1: TermTable(*format_1)} if format_1 else {}
-
-    keys = property(lambda self: self.table(FORMAT_1).keys)
-    order = property(lambda self: self.table(FORMAT_1).order)
-    prefixes = property(lambda self: self.table(FORMAT_1).prefixes)
+        self._tables: dict[TermMatching, TermTable] = {}
 
     @classmethod
     def build(cls, terms: Sequence[str]) -> "TermIndex":
