@@ -49,11 +49,11 @@ from .arguments import (
     text_items,
 )
 from .documents import corpus_of
+from .language_checks import check_language
 from .text_files import TextFile, read_once
 from .vectors import load_vectors, vectors_for
 
 _WORDS_FOR_VARIANTS = 2_000_000  # A spelling that first appears later than this is too rare to matter.
-_KANA = re.compile("[ぁ-ヺ]")
 
 
 class Reader:
@@ -208,21 +208,6 @@ class Reader:
         for component in self.earlier:
             docs = list(component.pipe(docs) if hasattr(component, "pipe") else map(component, docs))
         return docs
-
-
-def check_language(corpus: Corpus, language: str | None, pretokenized: bool) -> Iterator[str]:
-    """Japanese that was read in the wrong way."""
-    has_kana = np.array([not word.isascii() and bool(_KANA.search(word)) for word in corpus.types], np.bool_)
-    words = np.flatnonzero(has_kana[corpus.words])
-    if len(words) <= 0.2 * len(corpus):
-        return
-    spaced = corpus.offsets.take(words + 1, mode="clip") > corpus.end_offsets[words]
-    if language != "ja":
-        yield f"The text looks Japanese, but the language is {language!r}. Use 'ja' (--lang ja)."
-    elif pretokenized and (corpus.end_offsets - corpus.offsets)[words].mean() > 10:
-        yield "The text has no spaces between its words. Leave out --pretokenized."
-    elif not pretokenized and spaced.mean() > 0.5:
-        yield "The text seems to be cut into words already. If it is, pass --pretokenized."
 
 
 class _CorpusBuilder:
