@@ -208,4 +208,5 @@ def _joined(first: Corpus, second: Corpus) -> Corpus:
         np.concatenate([first.sentences, second.sentences[1:] + len(first)]),
         np.concatenate([first.documents, np.unique(second.documents)[1:] + len(first)]),
         np.concatenate([first.tags, second.tags]),
+        np.append(first.sentences_given, second.sentences_given[np.diff(second.documents) > 0]),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._util.arrays import Bools, run_of
+from .._util.arrays import Bools
 from ..corpus.annotations import OUTSIDE
 from ..corpus.supervision import Supervision
 from ..corpus.terms import Matches, TermIndex
@@ -16,9 +16,10 @@ from ..lattice.edges import Edges
 from ..model.gazetteer import Gazetteer
 from ..settings import MAX_CHUNK_WORDS, MAX_CLASSES, Settings
 from . import input_checks
-from .budget import within_budget, without_unused_types
+from .budget import within_budget
 from .data import Summary, TermLists, TrainingData
 from .seeds import count_matches, merge_marks, seed_marks, with_variants
+from .words import in_one_set_of_units
 
 _LONGEST_SENTENCE = 500  # Longer ones are cut for training, so that every batch is small.
 _LITTLE_TEXT = 3_000  # words
@@ -66,7 +67,7 @@ def prepare(
             f"so training used a sample of whole documents with {len(corpus):,} words. Annotated documents "
             "and the seeds' matches were chosen first."
         )
-    corpus, units = _in_one_set_of_units(corpus, annotated)
+    corpus, units = in_one_set_of_units(corpus, data, seeds, annotated)
     gazetteer = Gazetteer.build(labels, seeds, data.dictionary)
     matches = gazetteer.index.find(corpus)
     of_seeds = matches.take(matches.term < gazetteer.n_seeds)
@@ -145,16 +146,6 @@ def _labels(data: TrainingData) -> tuple[str, ...]:
 def _one_of_each(labels: tuple[str, ...], classes: frozenset[str]) -> Edges:
     numbers = np.flatnonzero([label in classes for label in labels])
     return Edges.of(0 * numbers, 0 * numbers + 1, numbers)
-
-
-def _in_one_set_of_units(corpus: Corpus, annotated: list[int]) -> tuple[Corpus, Units]:
-    """Annotated and unlabelled text may have been cut differently. The larger of the two decides."""
-    is_annotated = np.isin(run_of(corpus.documents, corpus.sentences[:-1]), annotated)
-    if is_annotated.all() or not is_annotated.any():
-        return without_unused_types(corpus), Units.learn(corpus)
-    deciding = is_annotated == (2 * np.diff(corpus.sentences)[is_annotated].sum() > len(corpus))
-    units = Units.learn(corpus.select(np.flatnonzero(deciding)))
-    return without_unused_types(units.recut(corpus)), units
 
 
 def _recut_sentences(corpus: Corpus, cuttable: Bools) -> Corpus:
