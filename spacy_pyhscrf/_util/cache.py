@@ -55,7 +55,7 @@ def _read(path: Path, key: str) -> dict[str, Array] | None:
 
 
 def _trim(newest: Path) -> None:
-    entries = [(path.stat(), path) for path in newest.parent.glob(f"{_PREFIX}*")]
+    entries = [(path.stat(), path) for path in newest.parent.glob(f"{_PREFIX}*.npz")]
     used = 0
     for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
         used += status.st_size

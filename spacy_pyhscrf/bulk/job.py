@@ -1,20 +1,21 @@
 """What one process does: it keeps a pipeline loaded, and turns passages into tagged records."""
 
-import hashlib
 import secrets
 import threading
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from spacy.language import Language
 
 from .._util.batching import batches
 from ..component import FACTORY, Pyhscrf
 from ..errors import FileError
-from ..formats import Record, text_passages
+from ..formats import Record, text_passages, write_records
 from ..formats.records import Passage, Words
+from ..formats.summary import ReadSummary
 from ..pipeline.pipelines import component_of, load_tagger
 
 # spaCy remembers every word that it meets. After this many new ones the pipeline is loaded afresh.
@@ -24,16 +25,18 @@ _loaded = threading.local()  # Not every tokenizer can be shared by the threads 
 
 @dataclass
 class Counts:
-    """What has been tagged."""
+    """What has been read and tagged."""
 
     documents: int = 0
     words: int = 0
     entities: Counter[str] = field(default_factory=Counter)
+    read: ReadSummary = field(default_factory=ReadSummary)
 
     def add(self, other: "Counts") -> None:
         self.documents += other.documents
         self.words += other.words
         self.entities += other.entities
+        self.read.add(other.read)
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,9 @@ class Job:
     column: str | None = None
     encoding: str | None = None
     output_format: str | None = None
+    sheet: str | None = None
+    rows: str | None = None
+    link_threshold: float | None = None
     run: str = field(default_factory=lambda: secrets.token_hex(8))  # A worker's pipeline lasts for one run.
     saved_at: int = 0  # A long run loads the pipeline many times, and must find the same one.
 
@@ -63,25 +69,20 @@ class Job:
         return _loaded.nlp
 
     def _load(self) -> Language:
-        nlp = load_tagger(self.model, threshold=self.threshold, agree=self.agree, retokenize=self.retokenize)
+        names = "threshold", "agree", "retokenize", "link_threshold"
+        nlp = load_tagger(self.model, **{name: getattr(self, name) for name in names})
         if _saved_at(self.model) != self.saved_at:
             raise FileError(self.model, "the pipeline was replaced while it was being used")
         if any(isinstance(component, Pyhscrf) for _, component in nlp.pipeline):
             component_of(nlp).spans_key = FACTORY  # The writers look for scores there.
         return nlp
 
-    def fingerprint(self) -> str:
-        """A digest of all that decides the output, but for the input."""
-        options = {
-            k: v for k, v in vars(self).items() if v is not None and k not in ("model", "run", "saved_at")
-        }
-        digest = hashlib.sha256(repr(options).encode())
-        for _, component in self.pipeline().pipeline:
-            if hasattr(component, "to_bytes"):
-                digest.update(component.to_bytes(exclude=["vocab"]))
-        return digest.hexdigest()
+    def options(self) -> dict[str, Any]:
+        """Those that were given. With the pipeline and the input, they decide the output."""
+        ours = "model", "run", "saved_at"
+        return {name: value for name, value in vars(self).items() if value is not None and name not in ours}
 
-    def read(self, source: Path) -> Iterator[list[Passage]]:
+    def read(self, source: Path, counts: Counts) -> Iterator[list[Passage]]:
         passages = text_passages(
             source,
             self.pipeline(),
@@ -89,6 +90,9 @@ class Job:
             format=self.format,
             column=self.column,
             encoding=self.encoding,
+            sheet=self.sheet,
+            keep_rows=self.rows == "documents",
+            summary=counts.read,
         )
         return batches(passages, _words_in, most=2000)
 
@@ -101,7 +105,16 @@ class Job:
                 counts.documents += 1
                 counts.words += len(doc)
                 counts.entities.update(entity.label_ for entity in doc.ents)
-                yield Record(doc, passage.fields)
+                yield passage.record(doc)
+
+    def write(self, records: Iterable[Record], path: Path, within: Path | None = None) -> None:
+        """Every table that a job writes has the same columns for the pipeline's classes and ids."""
+        nlp = self.pipeline()
+        taggers = [name for name in nlp.pipe_names if "doc.ents" in nlp.get_pipe_meta(name).assigns]
+        classes = [label for name in taggers for label in nlp.pipe_labels.get(name, ())]
+        write_records(
+            records, path, format=self.output_format, rows=self.rows, classes=classes, within=within
+        )
 
 
 def _words_in(passage: Passage) -> int:

@@ -1,27 +1,24 @@
 """Tagging each input into a shard of its own, so that a run that stops can be taken up again."""
 
-import json
 import os
-import secrets
-import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from .._util.atomic import atomic_file
+from .._util.atomic import workspace
 from ..errors import FileError, PyhscrfError
-from ..formats import output_format, write_records
-from ..formats.sources import files_of
+from ..formats import files_of, output_format
 from .job import Counts, Job
+from .manifest import ShardManifest
 from .workers import run_all
 
-_MANIFEST = ".pyhscrf.json"
-_MANIFEST_VERSION = 1
 _SUFFIXES = {"docbin": ".spacy", "prodigy": ".jsonl", "doccano": ".jsonl", "label-studio": ".json"}
 
 
 @dataclass
-class Report:
+class ShardReport:
+    """How a run went: the shards that it wrote or found finished, and the inputs that failed."""
+
     counts: Counts = field(default_factory=Counts)
     written: int = 0
     skipped: int = 0
@@ -35,30 +32,29 @@ def tag_to_shards(
     processes: int,
     scheduler: str | None,
     progress: Callable[[str, int, int], None],
-) -> Report:
+) -> ShardReport:
     """An input that cannot be read is reported, and does not stop the others."""
     folder = output.resolve()  # Workers have working directories of their own.
-    format = output_format(Path("-"), job.output_format)
+    format = output_format(Path("-"), job.output_format, job.rows)
     job = replace(
         job, output_format=format, model=os.path.abspath(job.model) if os.path.isdir(job.model) else job.model
     )
     shards = _shards(inputs, folder, _SUFFIXES.get(format, f".{format}"))
-    fingerprint = job.fingerprint()
-    _claim(folder, fingerprint, list(shards.values()))
+    manifest = ShardManifest(folder, job)
     # The largest go first, so that no worker is left alone with one at the end.
-    unfinished = [source for source, shard in shards.items() if not _is_finished(shard, source)]
-    unfinished.sort(key=lambda source: -source.stat().st_size)
+    unfinished = sorted(manifest.plan(shards), key=lambda source: -source.stat().st_size)
 
-    report = Report(skipped=len(shards) - len(unfinished))
-    with tempfile.TemporaryDirectory(
-        prefix=".unfinished-", dir=folder, ignore_cleanup_errors=True
-    ) as workspace:
-        os.chmod(workspace, folder.stat().st_mode)  # A cluster's workers may run as another user.
-        tasks = [(job, source, Path(workspace), shards[source]) for source in unfinished]
+    report = ShardReport(skipped=len(shards) - len(unfinished))
+    with manifest.kept(), workspace(folder) as scratch:
+        for path in scratch, scratch.parent:
+            path.chmod(folder.stat().st_mode)  # A cluster's workers may run as another user.
+        tasks = [(job, source, scratch, shards[source]) for source in unfinished]
         progress("Tagging", 0, len(tasks))
         for done, outcome in enumerate(run_all(_write_shard, tasks, processes, scheduler), 1):
             try:
-                report.counts.add(outcome.unwrap())
+                shard, counts = outcome.unwrap()
+                manifest.finish(shard)
+                report.counts.add(counts)
                 report.written += 1
             except (PyhscrfError, OSError) as error:
                 report.errors.append(error)
@@ -89,32 +85,10 @@ def _shards(inputs: Sequence[Path], folder: Path, suffix: str) -> dict[Path, Pat
     return {file: shard for shard, file in shards.items()}
 
 
-def _claim(folder: Path, fingerprint: str, shards: list[Path]) -> None:
-    """Make sure that any shard in the folder was made as ours will be."""
-    manifest, ours = folder / _MANIFEST, {"version": _MANIFEST_VERSION, "fingerprint": fingerprint}
-    text = json.dumps(ours) + "\n"
-    if manifest.exists():
-        if manifest.read_text(errors="replace") == text:
-            return
-        if any(not path.name.startswith(".") for path in folder.iterdir()):
-            raise FileError(folder, "its shards come from another model or other options. Name a new folder.")
-    elif taken := next((shard for shard in shards if shard.exists()), None):
-        raise FileError(taken, "this file is not a shard of ours, so it is left alone. Name a new folder.")
-    with atomic_file(manifest) as temporary:
-        temporary.write_text(text)
-
-
-def _is_finished(shard: Path, source: Path) -> bool:
-    changed = max(source.stat().st_mtime_ns, source.stat().st_ctime_ns)  # A file moved here keeps its mtime.
-    return shard.exists() and shard.stat().st_mtime_ns >= changed
-
-
-def _write_shard(job: Job, source: Path, workspace: Path, shard: Path) -> Counts:
-    """What a killed worker leaves is in the workspace, which goes at the end of the run."""
-    if not workspace.is_dir():
+def _write_shard(job: Job, source: Path, scratch: Path, shard: Path) -> tuple[Path, Counts]:
+    """What a killed worker leaves is in `scratch`, which goes at the end of the run."""
+    if not scratch.is_dir():
         raise FileError(shard.parent, "a worker cannot see this folder. All must share the file system.")
-    counts, unfinished = Counts(), workspace / secrets.token_hex(8)
-    write_records(job.tag(job.read(source), counts), unfinished, format=job.output_format)
-    shard.parent.mkdir(parents=True, exist_ok=True)
-    unfinished.replace(shard)
-    return counts
+    counts = Counts()
+    job.write(job.tag(job.read(source, counts), counts), shard, scratch)
+    return shard, counts

@@ -9,11 +9,10 @@ from pathlib import Path
 
 from spacy.tokens import Doc
 
-from .._util.atomic import binary_output
-from ..errors import FileError, PyhscrfWarning
-from ..formats import output_format, write_records
+from .._util.atomic import binary_output, check_not_input
+from ..errors import PyhscrfWarning
+from ..formats import files_of, output_format, write_records
 from ..formats.records import Passage
-from ..formats.sources import files_of
 from .job import Counts, Job
 from .workers import attempt, process_pool
 
@@ -22,18 +21,18 @@ def tag_to_file(
     job: Job, inputs: Sequence[Path], output: Path, processes: int, progress: Callable[[str, int, int], None]
 ) -> Counts:
     """The output appears when it is complete. `-` is standard output."""
-    files = {file.resolve() for path in inputs for file in files_of(path)}  # A missing one fails now.
-    if str(output) != "-" and output.resolve() in files:
-        raise FileError(output, "this is one of the inputs, and would be replaced")
+    for path in inputs:
+        files_of(path)  # A missing one fails now.
+    check_not_input(output, inputs)
     counts = Counts()
 
     def read() -> Iterator[list[Passage]]:
         for path in inputs:
-            for batch in job.read(path):
+            for batch in job.read(path, counts):
                 yield batch
                 progress("Tagging", counts.words, 0)
 
-    if processes > 1 and output_format(output, job.output_format) == "jsonl":
+    if processes > 1 and output_format(output, job.output_format, job.rows) == "jsonl":
         with process_pool(processes) as pool, binary_output(output) as file:
             for lines, more in _in_order(job, read(), pool, 2 * processes):
                 file.write(lines)
@@ -42,7 +41,7 @@ def tag_to_file(
     if processes > 1:
         message = "Only JSONL can be written to one file by several processes, so one is used. Name a folder."
         warnings.warn(message, PyhscrfWarning, stacklevel=2)
-    write_records(job.tag(read(), counts), output, format=job.output_format)
+    job.write(job.tag(read(), counts), output)
     return counts
 
 

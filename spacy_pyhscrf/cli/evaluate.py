@@ -7,8 +7,21 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..errors import FileError
-from .app import command
-from .options import Agree, Encoding, Format, Partial, Pipeline, Retokenize, Threshold
+from .app import command, say
+from .options import (
+    Agree,
+    Column,
+    EmptyUnknown,
+    Encoding,
+    Format,
+    InclusiveEnds,
+    Partial,
+    Pipeline,
+    Retokenize,
+    Sheet,
+    TagNames,
+    Threshold,
+)
 
 
 @command("evaluate")
@@ -21,27 +34,46 @@ def evaluate_command(
     retokenize: Retokenize = None,
     partial: Partial = False,
     format: Format = None,
+    column: Column = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
+    tag_names: TagNames = None,
+    empty_unknown: EmptyUnknown = False,
+    inclusive_ends: InclusiveEnds = False,
 ) -> None:
     """Score a pipeline's entities against annotated text."""
-    from .._util.atomic import atomic_file
+    from .._util.atomic import check_not_input, text_output
     from ..formats import read_annotations
     from ..pipeline.evaluation import evaluate
     from ..pipeline.pipelines import load_tagger
     from .console import announce_compilation
 
-    if output is not None and output.resolve() == gold.resolve():
-        raise FileError(output, "the scores would replace the annotations")
+    check_not_input(output or "-", [gold])
     with announce_compilation():
         nlp = load_tagger(model, threshold=threshold, agree=agree, retokenize=retokenize)
-        records = read_annotations(gold, nlp, partial=partial, format=format, encoding=encoding)
+        records = read_annotations(
+            gold,
+            nlp,
+            partial=partial,
+            format=format,
+            column=column,
+            encoding=encoding,
+            sheet=sheet,
+            tag_names=tag_names,
+            empty_unknown=empty_unknown,
+            inclusive_ends=inclusive_ends,
+        )
         scores = evaluate(nlp, (record.doc for record in records))
     if scores["ents_f"] is None:
         raise FileError(gold, "it holds no annotation to score against")
+    known = {label for labels in nlp.pipe_labels.values() for label in labels}
+    if lacking := [
+        label for label, row in scores["ents_per_type"].items() if not row["predicted"] and label not in known
+    ]:
+        say(f"Warning: the pipeline has no class {', '.join(lacking)}; it has {', '.join(sorted(known))}.")
     if output is not None:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_file(output) as temporary:
-            temporary.write_text(json.dumps(scores, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+        with text_output(output) as file:
+            file.write(json.dumps(scores, indent=2, ensure_ascii=False) + "\n")
     print(describe(scores))
 
 

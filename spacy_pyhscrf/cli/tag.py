@@ -9,7 +9,19 @@ from typer import Argument, Option
 
 from ..errors import PyhscrfError
 from .app import command, explain, say
-from .options import Agree, Column, Encoding, Format, Pipeline, Pretokenized, Retokenize, Threshold
+from .options import (
+    Agree,
+    Column,
+    Encoding,
+    Format,
+    LinkThreshold,
+    Pipeline,
+    Pretokenized,
+    Retokenize,
+    Rows,
+    Sheet,
+    Threshold,
+)
 
 if TYPE_CHECKING:
     from ..bulk.job import Counts
@@ -28,9 +40,12 @@ def tag(
         ),
     ] = "-",
     output_format: Annotated[
-        str | None, Option(help="jsonl, docbin, conll, kytea or csv. A file's suffix says it too.")
+        str | None,
+        Option(help="jsonl, docbin, conll, kytea, csv, tsv, xlsx or parquet. A file's suffix says it too."),
     ] = None,
+    rows: Rows = None,
     threshold: Threshold = None,
+    link_threshold: LinkThreshold = None,
     agree: Agree = None,
     retokenize: Retokenize = None,
     processes: Annotated[int, Option(min=1, max=1024, help="How many processes share the work.")] = 1,
@@ -41,12 +56,26 @@ def tag(
     format: Format = None,
     column: Column = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
 ) -> None:
     """Find the entities in text, with a probability for each."""
     from ..bulk import Job, tag_to_file, tag_to_shards
     from .console import announce_compilation, progress_bar
 
-    job = Job(model, threshold, agree, retokenize, pretokenized, format, column, encoding, output_format)
+    job = Job(
+        model,
+        threshold,
+        agree,
+        retokenize,
+        pretokenized,
+        format,
+        column,
+        encoding,
+        output_format,
+        sheet,
+        rows,
+        link_threshold,
+    )
     is_shared = processes > 1 or scheduler is not None
     has_no_suffix = output != "-" and not Path(output).suffix and not Path(output).exists()
     in_shards = output.endswith(("/", os.sep)) or os.path.isdir(output) or (is_shared and has_no_suffix)
@@ -63,8 +92,11 @@ def tag(
         else:
             report = tag_to_shards(job, inputs, Path(output), processes, scheduler, progress)
     if not in_shards:
+        counts.read.log(inputs)
         say(_describe(counts))
         return
+    if report.written:
+        report.counts.read.log(inputs)
     say(_describe(report.counts))
     say(f"Shards in {output}: {report.written:,} written, {report.skipped:,} already finished.")
     if report.errors:

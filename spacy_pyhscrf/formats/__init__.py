@@ -1,12 +1,14 @@
 """Reading and writing the files that users bring: texts, terms and annotations."""
 
 from .._util.atomic import atomic_file
+from .cells import guard_cell, unguard_cell
 from .doc_annotations import annotations_of, set_annotations
-from .reading import INPUT_FORMATS, read_annotations, read_records, read_texts, text_passages
-from .records import Record, is_pretokenized
+from .folders import files_of
+from .reading import INPUT_FORMATS, read_annotations, read_records, read_texts, records_of, text_passages
+from .records import SELECTION_KEY, Record, is_pretokenized
 from .rules import read_rules
-from .sources import files_of
-from .tables import guard_cell, unguard_cell, write_table
+from .table_writing import TABLE_SUFFIXES, write_table
+from .tables import read_table
 from .term_files import read_terms
 from .terms import Terms, clean_terms, merge_terms
 from .writing import OUTPUT_FORMATS, output_format, write_records
@@ -14,6 +16,8 @@ from .writing import OUTPUT_FORMATS, output_format, write_records
 __all__ = [
     "INPUT_FORMATS",
     "OUTPUT_FORMATS",
+    "SELECTION_KEY",
+    "TABLE_SUFFIXES",
     "Record",
     "Terms",
     "annotations_of",
@@ -27,8 +31,10 @@ __all__ = [
     "read_annotations",
     "read_records",
     "read_rules",
+    "read_table",
     "read_terms",
     "read_texts",
+    "records_of",
     "set_annotations",
     "text_passages",
     "unguard_cell",

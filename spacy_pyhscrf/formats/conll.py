@@ -25,6 +25,8 @@ def read(source: Source) -> Iterator[Passage]:
         if any(line.strip() and not DOCUMENT_MARKER.match(line) for line in source.sample):
             raise source.error("has no column of tags such as O and B-FOOD beside a column of words")
         return
+    if layout.width > 2:
+        source.choices.append(f"tags in column {layout.tag + 1}")
     yield from map(tags.passage_of, documents(_sentences(source, layout), leading_marker_counts=True))
 
 
@@ -71,9 +73,16 @@ def _row(cells: list[str], layout: Layout) -> tuple[str, str]:
             if re.search(r"\S[,;](O|[BI]-\w+)$", cells[0]):
                 raise ValueError("has another delimiter than the rest of the file")
             return cells[0], ""
+        if layout.tag == layout.width - 1 < len(cells) - 1 and _is_spaced_tag(cells[layout.tag :]):
+            cells[layout.tag :] = [" ".join(cells[layout.tag :])]
         if len(cells) != layout.width:
             raise ValueError(f"has {len(cells)} columns where the file has {layout.width}")
     return cells[layout.word], cells[layout.tag]
+
+
+def _is_spaced_tag(cells: list[str]) -> bool:
+    """As in `B-Kitchen tool`."""
+    return cells[0].startswith(("B-", "I-")) and not any(map(tags.is_plain_tag, cells[1:]))
 
 
 def _tag(text: str, layout: Layout) -> tags.Tag | None:

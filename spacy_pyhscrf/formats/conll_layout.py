@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from . import tags
+from .cells import Row
 from .sources import Source
-from .tables import MAX_TITLE_ROWS, Row
+from .tables import MAX_TITLE_ROWS
 
 DOCUMENT_MARKER = re.compile(r'\s*"?(-DOCSTART-|###MEDLINE:|# ?newdoc\b)|\S+\s+-DOCSTART-\s*$')
 QUOTED_QUOTES = re.compile('"("")+"')  # how a spreadsheet saves a word that is a quote
@@ -34,6 +35,8 @@ class Layout:
 
 def cells_of(line: str, delimiter: str | None) -> list[str]:
     cells = line.split(delimiter)
+    if delimiter is None and cells[1:3] == ["-X-", "_"]:  # Label Studio's, whose class may hold spaces
+        return [*cells[:3], " ".join(cells[3:])]
     if delimiter is None:
         return cells
     # Between tabs a quote is usually a word; only a spreadsheet's quoting is undone.

@@ -1,64 +1,140 @@
-"""The one place where bytes become text."""
+"""The one place where bytes become text. charset-normalizer judges the encodings that we give it."""
 
 import codecs
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from collections.abc import Iterator
+from itertools import chain
 
 from ..errors import FileError, PyhscrfError, PyhscrfWarning
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive, or an Excel or Word file; unpack it, or save it as CSV or plain text",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV or plain text",
-    b"%PDF-": "a PDF file; extract its text first",
-    b"\xfd7zXZ": "packed with xz; unpack it, or use gzip",
-    b"BZh91AY": "packed with bzip2; unpack it, or use gzip",
+_JAPANESE = ["cp932", "euc_jis_2004", "iso2022_jp_ext"]
+_LANGUAGES = {  # The legacy code pages, and the languages that were written in them.
+    "cp1252": "af ca da de es eu fi fo fr ga gd gl ht id is it la lb ms nb nl nn pt sq sv tl",
+    "cp1250 iso8859_2": "bs cs dsb hr hsb hu pl ro sk sl",
+    "cp1251 koi8_r cp866": "ru",
+    "cp1251 koi8_u": "uk",
+    "cp1251": "be bg ky mk tt",
+    "cp1251 cp1250": "sr",
+    "cp1253 iso8859_7": "el",
+    "cp1254": "az kmr tr",
+    "cp1255": "he",
+    "cp1256": "ar fa ur",
+    "cp1257": "et lt lv",
+    "cp1258": "vi",
+    "cp874": "th",
+    "gb18030 cp950": "zh",
+    "cp949": "ko",
+    " ".join(_JAPANESE): "ja",
 }
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_NON_ASCII = re.compile(r"[^\x00-\x7f]+")
+_CODE_PAGES = {lang: pages.split() for pages, langs in _LANGUAGES.items() for lang in langs.split()}
+_BYTE_ORDER_MARKS = codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE
+_VISIBLE = bytes(range(0x21, 0x100))
+_MOST_SAMPLE = 1 << 24
+_MOST_CHAOS = 0.4  # charset-normalizer's measure of garbled text. Real text stays under 0.15.
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _DECOMPOSED = re.compile(".[\u0300-\u036f\u3099\u309a]+")
-_KANA = re.compile("[ぁ-ヿｦ-ﾟ]")
-_GREEK = re.compile("[α-ω]")
-_LETTER = re.compile("[A-Za-z]")
-_WESTERN_SIGNS = frozenset("€…‘’“”„•–—™\xa0¡¢£¥§©«®°±²³´µ·ªº»¼½¾¿×÷\xad")
-_MISSPELT_KANA = re.compile("^[､･ｧ-ｰ]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ|[､･].[､･]")
-_HALF_WIDTH = 0.75  # how common half-width kana are, beside 1 for ordinary Japanese
-_PLAUSIBLE = 0.55
-_ADVICE = "save it as UTF-8, or name its encoding"
+_ADVICE = "save it as UTF-8, or name its encoding (--encoding; for terms, --seeds-encoding)"
 
 
-def decode(blocks: Iterable[bytes], path: str, encoding: str | None = None) -> Iterator[str]:
-    """Decode a stream. While it is plain ASCII nothing needs deciding, so the first other bytes decide."""
-    blocks, line = iter(blocks), 1
-    block = next(blocks, b"")
-    encoding = _named(encoding, block) if encoding else _from_opening(block, path)
-    while encoding is None and block and block.isascii():
-        yield block.decode("ascii")
-        line += block.count(b"\n")
+class Decoder:
+    """Decodes one file as a stream. `encoding` is what it has turned out to be so far."""
+
+    def __init__(self, path: str, encoding: str | None, lang: str | None) -> None:
+        self.path, self.named, self.lang = path, encoding and _checked(encoding), lang
+        self.encoding, self.line = "utf-8", 1
+
+    def decode(self, blocks: Iterator[bytes]) -> Iterator[str]:
         block = next(blocks, b"")
-    block += b"".join(islice(blocks, 1))
-    encoding = encoding or _guess(block, path, line)
-    decoder = codecs.getincrementaldecoder(encoding)()
-    for data in chain([block], blocks, [b""]):
-        try:
-            text = decoder.decode(data, final=not data)
-        except UnicodeError as error:
-            if isinstance(error, UnicodeDecodeError):
-                line += error.object[: error.start].decode(encoding, "replace").count("\n")
-            cause = f"has bytes that are not {encoding}: it is damaged or mixes encodings; {_ADVICE}"
-            raise FileError(path, cause, line) from None
-        line += text.count("\n")
-        yield text
+        named = None if block.startswith(_BYTE_ORDER_MARKS) else self.named
+        while not named and block.isascii() and b"\0" not in block and b"\x1b$" not in block:
+            if not block:
+                return
+            yield block.decode("ascii")  # This reads the same in every candidate, so it cannot decide.
+            self.line += block.count(b"\n")
+            block = next(blocks, b"")
+        if not named:
+            block, size = _sample(block, blocks)
+        self.encoding = codecs.lookup(named or self._choose(block[:size])).name
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        for data in chain([block], blocks, [b""]):
+            try:
+                text = decoder.decode(data, final=not data)
+            except UnicodeError as error:
+                if isinstance(error, UnicodeDecodeError):
+                    self.line += error.object[: error.start].decode(self.encoding, "replace").count("\n")
+                cause = f"has bytes that are not {self.encoding}: it is damaged or mixes encodings; {_ADVICE}"
+                raise FileError(self.path, cause, self.line) from None
+            self.line += text.count("\n")
+            yield text
+
+    def _choose(self, sample: bytes) -> str:
+        from charset_normalizer import CharsetMatch, from_bytes
+
+        # English is every command's default, so it says little about the text.
+        usual = _CODE_PAGES.get(self.lang or "", ["cp1252"])
+        unusual = _JAPANESE if self.lang not in _CODE_PAGES else ["cp1252"] * (self.lang == "ja")
+        unicode = ["utf_8", "utf_16", "utf_32", *["utf_16_le", "utf_16_be"] * (b"\0" in sample)]
+        candidates, judged = unicode + usual + unusual, min(len(sample), 1 << 17)
+        matches = from_bytes(
+            sample,
+            steps=1,
+            chunk_size=judged,
+            threshold=1e9,
+            cp_isolation=candidates,
+            preemptive_behaviour=False,
+        )
+
+        def cost(match: CharsetMatch) -> float:
+            if match.bom or (match.encoding == "utf_8" and match.multi_byte_usage):
+                return -1  # Well-formed Unicode is no accident, however odd its text.
+            # Any bytes decode in a single-byte code page, so there success counts for less.
+            penalty = 0 if match.encoding in ["utf_8", *usual] else 0.1 if match.multi_byte_usage else 0.35
+            return match.chaos - match.coherence / 10 + penalty
+
+        best, *others = sorted(matches, key=cost) or [None]
+        if best and best.encoding in unicode:
+            return best.encoding
+        if _is_damaged_utf8(sample):
+            return "utf-8"  # Decoding will name the line.
+        if not best or best.chaos > _MOST_CHAOS:
+            cause = f"is not Unicode or {', '.join(usual + unusual)}; give its language (--lang), {_ADVICE}"
+            raise FileError(self.path, cause)
+        close = (m for m in others if cost(m) <= cost(best) + (0.02 if m.encoding in usual else 0.11))
+        rival = next((match.encoding for match in close), None)
+        if rival or best.encoding in unusual:
+            word = next((word for word in str(best).split() if not word.isascii()), "")[:20]
+            doubt = f"was read as {best.encoding}{f', and could be {rival}' if rival else ''}"
+            cause = f"{doubt}. If {word!r} is garbled, give the file's language (--lang), {_ADVICE}."
+            warnings.warn(str(FileError(self.path, cause)), PyhscrfWarning, stacklevel=2)
+        return best.encoding
+
+
+def _sample(block: bytes, blocks: Iterator[bytes]) -> tuple[bytes, int]:
+    """The block and some more, and a place past the block where no encoding is in mid-character."""
+    data = block
+    for more in blocks:
+        data += more
+        size = 4 * len(data[3::4].rstrip(_VISIBLE))
+        if size > len(block) or len(data) > _MOST_SAMPLE:
+            return data, size or len(data)
+    return data, len(data)
+
+
+def _is_damaged_utf8(sample: bytes) -> bool:
+    """Whether half of the words beyond ASCII are UTF-8. A code page would garble them without complaint."""
+    sound = ["\ufffd" not in word.decode("utf-8", "replace") for word in sample.split() if not word.isascii()]
+    return 2 * sum(sound) >= len(sound) > 0
+
+
+def _checked(encoding: str) -> str:
+    try:
+        b"a".decode(encoding, "ignore")
+    except (LookupError, ValueError):
+        raise PyhscrfError(f"Unknown encoding {encoding!r}. Try utf-8, cp932, euc-jp or cp1252.") from None
+    # What Windows calls Shift_JIS has more characters, such as ① and ㈱.
+    return "cp932" if codecs.lookup(encoding).name == "shift_jis" else encoding
 
 
 def without_surrogates(text: str) -> str:
@@ -71,125 +147,3 @@ def compose(text: str) -> str:
     if text.isascii() or unicodedata.is_normalized("NFC", text):
         return text
     return _DECOMPOSED.sub(lambda match: unicodedata.normalize("NFC", match[0]), text)
-
-
-def _named(encoding: str, opening: bytes) -> str:
-    try:
-        b"a".decode(encoding, "ignore")
-    except (LookupError, ValueError):
-        raise PyhscrfError(f"Unknown encoding {encoding!r}. Try utf-8, cp932, euc-jp or cp1252.") from None
-    # What Windows calls Shift_JIS has more characters, such as ① and ㈱.
-    return _marked(opening) or ("cp932" if codecs.lookup(encoding).name == "shift_jis" else encoding)
-
-
-def _marked(opening: bytes) -> str | None:
-    return next((name for mark, name in _BYTE_ORDER_MARKS if opening.startswith(mark)), None)
-
-
-def _from_opening(opening: bytes, path: str) -> str | None:
-    if marked := _marked(opening):
-        return marked
-    for signature, kind in _NOT_TEXT.items():
-        if opening.startswith(signature):
-            raise FileError(path, f"is {kind}")
-    if b"\0" in opening and (wide := _unmarked_utf16(opening)):
-        return wide
-    if len(_CONTROL.findall(opening)) > max(8, len(opening) // 20):
-        raise FileError(path, "is not a text file")
-    return "iso2022_jp_ext" if b"\x1b$B" in opening and opening.isascii() else None
-
-
-def _unmarked_utf16(opening: bytes) -> str | None:
-    """UTF-16 gives itself away by a zero byte in every ASCII character, or by its kana."""
-    for name in sorted(("utf-16-le", "utf-16-be"), key=lambda name: -_familiar_share(opening, name)):
-        if _familiar_share(opening, name) > 0.3:
-            return name
-    return None
-
-
-def _familiar_share(data: bytes, encoding: str) -> float:
-    text = data[:4096].decode(encoding, "ignore")
-    return len(re.findall("[\t\n\r -~、-ヿ]", text)) / max(1, len(text))
-
-
-def _attempt(data: bytes, encoding: str) -> str | None:
-    try:
-        return codecs.getincrementaldecoder(encoding)().decode(data + b"\n" * (len(data) < 1 << 16))
-    except UnicodeDecodeError:
-        return None
-
-
-def _guess(data: bytes, path: str, line: int) -> str:
-    if _attempt(data, "utf-8") is not None:
-        return "utf-8"
-    lenient = data.decode("utf-8", "replace")
-    damaged = lenient.count("\ufffd")
-    if sum(map(len, _NON_ASCII.findall(lenient))) >= 3 * damaged + 2 or _has_western_utf8(lenient):
-        return "utf-8"  # Decoding will name the damaged line.
-    scores = {name: _plausibility(data, name) for name in ("cp932", "euc_jis_2004", "cp1252")}
-    best, second, _ = sorted(scores, key=lambda name: -scores[name])
-    line += lenient[: lenient.find("\ufffd")].count("\n")
-    if scores[best] < _PLAUSIBLE:
-        cause = f"is not UTF-8, UTF-16, Shift_JIS, EUC-JP or Windows-1252{_hint(data)}; {_ADVICE}"
-        raise FileError(path, cause, line)
-    if scores[second] >= max(_PLAUSIBLE, scores[best] - 0.25):
-        doubt = FileError(path, f"was read as {best} but could be {second}; if so, {_ADVICE}.", line)
-        warnings.warn(str(doubt), PyhscrfWarning, stacklevel=2)
-    return best
-
-
-def _has_western_utf8(lenient: str) -> bool:
-    """Whether enough accents and signs are well-formed UTF-8. In English they are few beside any damage."""
-    runs = list(islice(_NON_ASCII.finditer(lenient), 2000))
-    in_words = (run for run in runs if _LETTER.search(lenient, max(run.start() - 2, 0), run.end() + 2))
-    sound = sum(_as_western(run) > 0 or bool(_GREEK.fullmatch(run[0])) for run in in_words)
-    return 4 * sound >= len(runs) > 0
-
-
-def _plausibility(data: bytes, encoding: str) -> float:
-    """How much the non-ASCII characters look like real text in this encoding, from 0 to 1."""
-    text = _attempt(data, encoding) or ""
-    runs = list(islice(_NON_ASCII.finditer(text), 2000))
-    size = sum(len(run[0]) for run in runs)
-    if not size or (encoding == "euc_jis_2004" and size > 60 and not _KANA.search(text)):
-        return 0.0  # Chinese and Korean encodings decode as kanji too.
-    judge = _as_western if encoding == "cp1252" else _as_japanese
-    return sum(judge(run) * len(run[0]) for run in runs) / size
-
-
-def _hint(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    likely = from_bytes(data[: 1 << 14]).best()
-    return f" (it may be {likely.encoding})" if likely else ""
-
-
-def _as_japanese(run: re.Match[str]) -> float:
-    """How much a run of non-ASCII characters looks like Japanese, from 0 to 1."""
-    before, after = run.string[run.start() - 1 : run.start()], run.string[run.end() : run.end() + 1]
-    if len(run[0]) == 1 and (before.isalpha() or after.islower() or "｡" <= run[0] <= "ﾟ"):
-        return 0.3  # An accent or a curly quote, perhaps with the letter after it.
-    if len(run[0]) > 2 and set(run[0].encode("cp932", "ignore")[::2]) == {0x8E}:
-        return 0.3  # EUC-JP's half-width kana, read as Shift_JIS.
-    scores = list(map(_commonness, run[0]))
-    if _HALF_WIDTH in scores and (min(scores) < _HALF_WIDTH or _MISSPELT_KANA.search(run[0])):
-        return 0.2  # Other encodings' pairs of bytes, read one at a time.
-    return sum(scores) / len(scores)
-
-
-def _commonness(character: str) -> float:
-    if "｡" <= character <= "ﾟ":
-        return _HALF_WIDTH
-    row = character.encode("cp932", "ignore")[:1]
-    if b"\x81" <= row <= b"\x98":  # signs, kana and the kanji of JIS level 1
-        return 1.0
-    return 0.5 if b"\x99" <= row <= b"\xea" else 0.0
-
-
-def _as_western(run: re.Match[str]) -> float:
-    """Accents and signs come one or two at a time, and no capital follows a small letter."""
-    text, before = run[0], run.string[run.start() - 1 : run.start()]
-    known = all(c in _WESTERN_SIGNS or "À" <= c <= "ÿ" or c in "œŒšŠžŽ" for c in text)
-    if not known or (before.islower() and text[0].isupper()):
-        return 0.0
-    return {1: 0.9, 2: 0.7, 3: 0.4}.get(len(text), 0.0)

@@ -6,20 +6,22 @@ somebody has edited them, and the edit wins.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
-from spacy.attrs import ENT_IOB, ENT_TYPE, IDX, IS_SPACE, LENGTH
+from spacy.attrs import ENT_ID, ENT_IOB, ENT_KB_ID, ENT_TYPE, IDX, IS_SPACE, LENGTH
 from spacy.tokens import Doc, Span, SpanGroup
 
 from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..errors import PyhscrfError
 
-ANNOTATIONS_KEY = MARKS_KEY = "pyhscrf_marks"
+ANNOTATIONS_KEY = "pyhscrf_marks"
 INCORRECT_KEY = "incorrect_spans"  # spaCy's customary name for spans that are known to be wrong
 BLOCKED = "blocked"  # the source of an outside annotation that stands for spaCy's blocked tokens
 _VERSION = 1
+_ID_ATTRIBUTES: Any = [ENT_KB_ID, ENT_ID]
 
 State = tuple[int, str]  # a token's `ent_iob` and `ent_type_`
 _INSIDE, _BEGIN = 1, 3
@@ -40,8 +42,7 @@ def is_entity(span: SpanAnnotation) -> bool:
 def in_order(annotations: Iterable[SpanAnnotation]) -> list[SpanAnnotation]:
     """Sorted by position, each once."""
     return sorted(
-        dict.fromkeys(annotations),
-        key=lambda span: (span.start, span.end, span.negated, span.labels),
+        dict.fromkeys(annotations), key=lambda span: (span.start, span.end, span.negated, span.labels)
     )
 
 
@@ -51,6 +52,9 @@ def annotations_of(doc: Doc) -> list[SpanAnnotation]:
     annotations = (
         _as_edited(tokens, _stored(doc), states) if ANNOTATIONS_KEY in doc.spans else tokens.read(states)
     )
+    if _has_ids(doc):
+        ids = {(e.start_char, e.end_char, (e.label_,)): e.kb_id_ or e[0].ent_id_ for e in doc.ents}
+        annotations = [replace(a, id=ids.get((a.start, a.end, a.labels)) or a.id) for a in annotations]
     rejected = [span for span in doc.spans.get(INCORRECT_KEY, ()) if span.label_ and len(span)]
     return in_order(
         annotations + [SpanAnnotation(s.start_char, s.end_char, (s.label_,), negated=True) for s in rejected]
@@ -77,21 +81,33 @@ def set_annotations(doc: Doc, annotations: Iterable[SpanAnnotation]) -> None:
         ids = {label: doc.vocab.strings.add(label) for _, label in set(states)}
         table: Any = np.array([(iob, ids[label]) for iob, label in states], np.uint64)
         doc.from_array([ENT_IOB, ENT_TYPE], table)
+    for span in kept:
+        covered = tokens.exactly(span) if span.id and is_entity(span) else None
+        if covered and states[covered[0]] == (_BEGIN, span.labels[0]):
+            for token in doc[covered.start : covered.stop]:
+                token.ent_kb_id_ = token.ent_id_ = span.id
     if rejected:
         doc.spans[INCORRECT_KEY] = rejected
     if _MISSING in states or tokens.read(states) != kept:
         rows = [
             [int(a.start), int(a.end), list(a.labels), a.source, a.hard, a.exact, a.negated] for a in kept
         ]
-        doc.spans[ANNOTATIONS_KEY] = SpanGroup(
-            doc, name=ANNOTATIONS_KEY, attrs={"version": _VERSION, "marks": rows}
-        )
+        attrs = {"version": _VERSION, "marks": rows}
+        if any(span.id for span in kept):
+            attrs["ids"] = [span.id for span in kept]
+        doc.spans[ANNOTATIONS_KEY] = SpanGroup(doc, name=ANNOTATIONS_KEY, attrs=attrs)
 
 
 def clear_annotations(doc: Doc) -> None:
     doc.set_ents([], default="missing")
+    if _has_ids(doc):
+        doc.from_array(_ID_ATTRIBUTES, np.zeros((len(doc), 2), np.uint64))  # type: ignore[arg-type]
     for key in (ANNOTATIONS_KEY, INCORRECT_KEY):
         doc.spans.pop(key, None)
+
+
+def _has_ids(doc: Doc) -> bool:
+    return bool(doc.to_array(_ID_ATTRIBUTES).any())
 
 
 class _TokenOffsets:
@@ -132,8 +148,7 @@ class _TokenOffsets:
                 covered = self.touching(span)
                 states[covered.start : covered.stop] = [_MISSING] * len(covered)
         for span in sorted(
-            filter(is_entity, annotations),
-            key=lambda span: (not span.hard, span.start - span.end),
+            filter(is_entity, annotations), key=lambda span: (not span.hard, span.start - span.end)
         ):
             if (words := self.exactly(span)) and all(states[i] == _MISSING for i in words):
                 states[words.start : words.stop] = [(_INSIDE, span.labels[0])] * len(words)
@@ -188,8 +203,10 @@ def _stored(doc: Doc) -> list[SpanAnnotation]:
     if attrs.get("version") != _VERSION:
         raise PyhscrfError(f"The Doc's {ANNOTATIONS_KEY!r} are from a newer release: upgrade spacy-pyhscrf.")
     try:
+        rows = zip(attrs["marks"], attrs.get("ids") or [""] * len(attrs["marks"]), strict=True)
         annotations = [
-            SpanAnnotation(start, end, tuple(labels), *rest) for start, end, labels, *rest in attrs["marks"]
+            replace(SpanAnnotation(start, end, tuple(labels), *rest), id=id)
+            for (start, end, labels, *rest), id in rows
         ]
     except (KeyError, TypeError, ValueError):
         annotations = None
@@ -200,15 +217,8 @@ def _stored(doc: Doc) -> list[SpanAnnotation]:
 
 
 def _is_sound(span: SpanAnnotation, length: int) -> bool:
-    values = (
-        span.start,
-        span.end,
-        span.source,
-        span.hard,
-        span.exact,
-        span.negated,
-    )
-    if list(map(type, values)) != [int, int, str, bool, bool, bool]:
+    values = span.start, span.end, span.source, span.hard, span.exact, span.negated, span.id
+    if list(map(type, values)) != [int, int, str, bool, bool, bool, str]:
         return False
     named = all(isinstance(label, str) and label for label in span.labels)
     return 0 <= span.start < span.end <= length and bool(span.labels) and named

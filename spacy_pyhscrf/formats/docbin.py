@@ -10,6 +10,7 @@ import numpy as np
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
+from ..errors import PyhscrfError
 from . import limits
 from .decoding import without_surrogates
 from .doc_annotations import ANNOTATIONS_KEY, annotations_of, clear_annotations, is_entity
@@ -30,13 +31,12 @@ def looks_like(source: Source) -> bool:
 def read(source: Source, vocab: Vocab, annotated: bool) -> Iterator[Passage]:
     data = source.data()
     _check_size(source, data)
-    try:
+    with source.blaming("a DocBin"):
         for doc in DocBin(store_user_data=True).from_bytes(data).get_docs(vocab):
-            yield _passage(doc, annotated)
-    except MemoryError:
-        raise
-    except Exception as error:  # spaCy checks little, so damage comes out as any kind of error.
-        raise source.error(f"{_DAMAGED} ({str(error)[:200]})") from None
+            try:
+                yield _passage(doc, annotated)
+            except PyhscrfError as error:
+                raise source.error(str(error)) from None
 
 
 def _passage(doc: Doc, annotated: bool) -> Passage:

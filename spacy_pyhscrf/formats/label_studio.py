@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from ..corpus.annotations import SpanAnnotation
-from .decoding import compose, without_surrogates
+from .json_spans import stated_span
 from .offsets import StatedSpan
-from .tables import TEXT_NAMES
+from .text_tables import TEXT_NAMES
 
 
 def is_task(item: dict[str, Any], column: str | None) -> bool:
@@ -18,25 +17,16 @@ def text_key(task: dict[str, Any]) -> str | None:
     return strings[0] if len(strings) == 1 and not set(strings) & set(TEXT_NAMES) else None
 
 
-def claims_of(task: dict[str, Any]) -> tuple[list[StatedSpan] | None, bool]:
-    """The spans of the ground truth or else the last annotation. A model's predictions are only soft."""
-    done = [
-        a for a in _objects(task, "annotations") + _objects(task, "completions") if not a.get("was_cancelled")
-    ]
-    if done:
-        return _claims(next((a for a in done if a.get("ground_truth")), done[-1]), hard=True), True
-    if predictions := _objects(task, "predictions"):
-        return _claims(predictions[-1], hard=False), False
+def spans_of(task: dict[str, Any]) -> tuple[list[StatedSpan] | None, bool]:
+    """The spans of the ground truth or else the last annotation, and whether they are all that there are."""
+    annotations = _objects(task, "annotations") + _objects(task, "completions")
+    if done := [a for a in annotations if not (a.get("was_cancelled") or a.get("skipped"))]:
+        return _spans(next((a for a in done if a.get("ground_truth")), done[-1]), {}), True
+    # A model's predictions are only soft. An export lists them by number, and does not hold them.
+    predictions = task.get("predictions")
+    if isinstance(predictions, list) and predictions and isinstance(predictions[-1], dict):
+        return _spans(predictions[-1], {"soft": True, "source": "prediction"}), False
     return ([] if "annotations" in task else None), False
-
-
-def offset(value: Any) -> int:
-    """Offsets that went through a spreadsheet or a data frame come back as `"7"` or `7.0`."""
-    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 20:
-        return int(value)
-    if type(value) is int or (type(value) is float and value.is_integer()):
-        return int(value)
-    raise ValueError(f"a span needs a start and an end in characters, and has {str(value)[:40]}")
 
 
 def _objects(parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
@@ -46,17 +36,18 @@ def _objects(parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
     return value
 
 
-def _claims(annotation: dict[str, Any], hard: bool) -> list[StatedSpan]:
-    claims = []
+def _spans(annotation: dict[str, Any], extra: dict[str, Any]) -> list[StatedSpan]:
+    spans = []
     for region in _objects(annotation, "result"):
         value = region.get("value")
-        if not isinstance(value, dict) or not value.get("labels"):
-            continue  # a relation, a choice or a comment
-        names = value["labels"] if isinstance(value["labels"], list) else [value["labels"]]
-        labels = tuple(compose(without_surrogates(str(name).strip())) for name in names)
-        if not all(labels):
-            raise ValueError("a span has an empty label")
-        start, end = offset(value.get("start")), offset(value.get("end"))
-        annotation = SpanAnnotation(start, end, labels, "annotation" if hard else "prediction", hard)
-        claims.append(StatedSpan(annotation, value["text"] if isinstance(value.get("text"), str) else None))
-    return claims
+        if not isinstance(value, dict):
+            continue  # a relation
+        if other := next((key for key in ("hypertextlabels", "paragraphlabels") if value.get(key)), None):
+            raise ValueError(
+                f"has {other}, whose offsets are not the text's; only <Labels> on <Text> is read"
+            )
+        if value.get("labels"):  # not a choice or a comment
+            notes = region["meta"].get("text") if isinstance(region.get("meta"), dict) else None
+            id = notes[0] if isinstance(notes, list) and notes else None
+            spans.append(stated_span(value | extra | {"id": id, "label": value["labels"]}))
+    return spans

@@ -12,6 +12,10 @@ Pattern = list[dict[str, Any]]
 _LITERAL = {"lower", "orth", "text", "LOWER", "ORTH", "TEXT"}
 
 
+def is_token_pattern(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(token, dict) for token in value)
+
+
 def as_term(pattern: list[Any]) -> str | None:
     """The term that a pattern spells out, if it does no more than that."""
     words = []
@@ -21,6 +25,8 @@ def as_term(pattern: list[Any]) -> str | None:
         ((key, word),) = token.items()
         if key not in _LITERAL or type(word) is not str or not word:
             return None
+        if key.upper() != "LOWER" and word.lower() != word.upper():
+            return None  # ORTH is exact, and a term matches in any case.
         words.append(word)
     text = " ".join(words)
     return text if text.isascii() else Words.of([words]).text()

@@ -19,13 +19,13 @@ def looks_like(source: Source) -> bool:
 def read(source: Source) -> Iterator[Passage]:
     name = ""
     parts: list[str] = []
-    claims: list[StatedSpan] = []
+    spans: list[StatedSpan] = []
     for number, line in source.lines():
         cells = [cell.strip() for cell in line.split("\t")]
         if passage := _PASSAGE.match(line):
             if parts and (passage[1] != name or passage[2] == "t"):
-                yield _passage(source, name, parts, claims)
-                parts, claims = [], []
+                yield _passage(source, name, parts, spans)
+                parts, spans = [], []
             name = passage[1]
             parts.append(passage[3])
         elif not line.strip():
@@ -37,23 +37,26 @@ def read(source: Source) -> Iterator[Passage]:
         elif cells[1].isdecimal():  # Otherwise it is a relation.
             if len(cells) < 5 or not cells[4] or not re.fullmatch(r"\d{1,12} \d{1,12}", " ".join(cells[1:3])):
                 raise source.error("needs an id, a start, an end, a text and a class, between tabs", number)
-            claims.append(
+            id = cells[5] if cells[5:] and cells[5] not in ("-1", "-", "None") else ""
+            spans.append(
                 StatedSpan(
-                    SpanAnnotation(int(cells[1]), int(cells[2]), (compose(cells[4]),)), cells[3], number
+                    SpanAnnotation(int(cells[1]), int(cells[2]), (compose(cells[4]),), id=id),
+                    cells[3],
+                    number,
                 )
             )
     if parts:
-        yield _passage(source, name, parts, claims)
+        yield _passage(source, name, parts, spans)
 
 
-def _passage(source: Source, name: str, parts: list[str], claims: list[StatedSpan]) -> Passage:
+def _passage(source: Source, name: str, parts: list[str], spans: list[StatedSpan]) -> Passage:
     try:
         try:
             text = " ".join(part.rstrip() for part in parts)
-            annotations = place(text, claims)
+            annotations = place(text, spans)
         except Misplaced:  # The offsets may count spaces at the end of the title.
             text = " ".join(parts).rstrip()
-            annotations = place(text, claims)
+            annotations = place(text, spans)
     except Misplaced as error:
         raise source.error(str(error), error.line) from None
     return Passage(text, annotations, complete=True, fields={"id": name})

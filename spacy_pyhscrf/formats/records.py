@@ -18,6 +18,7 @@ from .limits import MAX_DOCUMENT_SENTENCES
 
 SCORES_KEY = "pyhscrf"  # the span group in which the component leaves its entities and their scores
 PRETOKENIZED_KEY = "pyhscrf_pretokenized"
+SELECTION_KEY = "pyhscrf_selection"  # in `doc.user_data`: whether it was picked at "random" or "chosen"
 UNSPACED = re.compile("[、-ヿㇰ-ㇿ㐀-鿿豈-﫿！-ﾟ\U00020000-\U0003ffff]")  # Japanese and Chinese
 _LATIN = re.compile("[0-9A-Za-zÀ-ÖØ-öø-ӿ]")  # with Greek and Cyrillic
 _Sentence = TypeVar("_Sentence")
@@ -29,6 +30,7 @@ class Record:
 
     doc: Doc
     fields: dict[str, Any] = field(default_factory=dict)
+    row: dict[str, Any] | None = None  # all of its row, in order and as stored, if that was asked for
 
 
 @dataclass
@@ -63,6 +65,15 @@ class Passage:
     complete: bool = False  # The file implies that the unmarked words are outside every entity.
     fields: dict[str, Any] = field(default_factory=dict)
     scores: dict[SpanAnnotation, float] = field(default_factory=dict)  # a tagger's, for its entities
+    row: dict[str, Any] | None = None  # as in `Record`
+    shared_as: str | None = None  # what the copies that several annotators have of it have in common
+    may_be_unvisited: bool = False  # Its tool writes the same for a document that nobody has opened.
+    is_edited: bool = False  # `annotations` replace those that the Doc came with.
+
+    def record(self, doc: Doc) -> Record:
+        if self.fields.get("selection") in ("random", "chosen"):
+            doc.user_data[SELECTION_KEY] = self.fields["selection"]
+        return Record(doc, self.fields, self.row)
 
     def text(self) -> str:
         if isinstance(self.content, Doc):
@@ -157,6 +168,7 @@ class OutputRecord:
     fields: dict[str, Any]
     annotations: list[SpanAnnotation]  # with the outside runs
     scores: dict[SpanAnnotation, float]
+    row: dict[str, Any] | None = None
 
     @classmethod
     def of(cls, record: Record, spans_key: str) -> "OutputRecord":
@@ -164,12 +176,15 @@ class OutputRecord:
         annotations, scores = annotations_of(doc), {}
         if spans_key in doc.spans:
             group = doc.spans[spans_key]
-            found = [SpanAnnotation(span.start_char, span.end_char, (span.label_,)) for span in group]
+            found = [
+                SpanAnnotation(s.start_char, s.end_char, (s.label_,), id=s.kb_id_ or s.id_) for s in group
+            ]
             scores = dict(zip(found, map(float, group.attrs.get("scores", ())), strict=False))
             if ANNOTATIONS_KEY not in doc.spans:  # A tagger has spoken about every word.
                 annotations = in_order([*filter(is_entity, annotations), *found])
                 annotations = in_order(annotations + gaps(text, annotations))
-        return cls(doc, text, record.fields, annotations, scores)
+        selection = {"selection": doc.user_data[SELECTION_KEY]} if SELECTION_KEY in doc.user_data else {}
+        return cls(doc, text, record.fields | selection, annotations, scores, record.row)
 
     def fields_except(self, *names: str) -> dict[str, Any]:
         return {name: value for name, value in self.fields.items() if name not in names}

@@ -1,6 +1,7 @@
 """Self-training's context rules: for each class, words that give its entities away."""
 
-from .sources import Location, open_source
+from .._util.atomic import Location
+from .sources import ReadOptions, open_source
 from .structured import joining_repeats, json_values, looks_like_json, yaml_values
 from .terms import TermCollector, class_names
 
@@ -10,10 +11,10 @@ _PLACES = ("before", "after", "prefix", "suffix")
 _SHAPE = 'needs rules by class, as in {"PERSON": {"before": ["Dr."]}, "ORG": {"suffix": ["Inc."]}}'
 
 
-def read_rules(path: Location, *, encoding: str | None = None) -> Rules:
+def read_rules(path: Location, *, encoding: str | None = None, lang: str | None = None) -> Rules:
     """`{class: {"before" | "after" | "prefix" | "suffix": [word, ...]}}`, from JSON or YAML."""
     rules: Rules = {}
-    with open_source(path, encoding) as source:
+    with open_source(path, ReadOptions(encoding=encoding, lang=lang)) as source:
         for _, value in (json_values if looks_like_json(source) else yaml_values)(source, joining_repeats):
             if not isinstance(value, dict) or not all(name.strip() for name in value):
                 raise source.error(_SHAPE)

@@ -1,41 +1,109 @@
-"""Files, folders, gzip and standard input, as streams of lines that can be looked into first."""
+"""Files, gzip and standard input, as streams of lines that can be looked into first."""
 
 import gzip
 import io
 import os
+import re
 import sys
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-from ..errors import FileError, PyhscrfWarning
+from .._util.atomic import Location
+from ..errors import FileError, PyhscrfError, PyhscrfWarning
 from . import limits
-from .decoding import decode
-
-Location = str | os.PathLike[str]
+from .decoding import Decoder
 
 _BLOCK = 1 << 16
 _GZIP = b"\x1f\x8b"
-_NOT_DATA = {"readme", "license", "licence", "thumbs", "desktop"}
-_NOT_DATA_SUFFIXES = {".conf", ".license", ".py", ".pyc", ".png", ".jpg", ".jpeg", ".gif"}
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip, Word or OpenDocument file; unpack it, or save it as CSV or plain text",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel or Word file; save it as .xlsx, CSV or plain text",
+    b"%PDF-": "a PDF file; extract its text first",
+    b"{\\rtf": "an RTF file; save it as plain text",
+    b"ARROW1\0": "an Arrow or Feather file; save it as Parquet",
+    b"SQLite format 3": "an SQLite database; export the table as CSV or Parquet",
+    b"\xfd7zXZ": "packed with xz; unpack it, or use gzip",
+    b"BZh91AY": "packed with bzip2; unpack it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it, or use gzip",
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user says about a file. Whatever is left out is taken from the file itself."""
+
+    format: str | None = None
+    column: str | None = None  # the column or field that holds the text
+    encoding: str | None = None
+    sheet: str | None = None  # a workbook's, by name or number
+    lang: str | None = None  # It decides which legacy encodings are tried.
+    tag_names: str | Sequence[str] | None = None  # what integer tags stand for; in a string, between commas
+    inclusive_ends: bool = False  # A span's end is its last character, and not the one after it.
+    empty_unknown: bool = False  # A document with no entity is unknown, and not all outside.
+    keep_rows: bool = False  # Each document keeps its row as it is stored, and empty rows are documents.
+    column_if_any: bool = False  # A file that lacks `column` is read as if none had been named.
+
+    def tags(self) -> Sequence[str]:
+        """`tag_names` as a list. A string may be pasted from Python, with brackets and quotes."""
+        if isinstance(self.tag_names, str):
+            return [name.strip(" []'\"") for name in self.tag_names.split(",")]
+        return self.tag_names or ()
 
 
 class Source:
     """One input, to be read once by `lines`, `text` or `data`. Looking at its head uses up nothing."""
 
-    def __init__(self, path: Location, blocks: Iterator[bytes], encoding: str | None = None) -> None:
+    def __init__(self, path: Location, blocks: Iterator[bytes], options: ReadOptions) -> None:
         self.path = "standard input" if os.fspath(path) == "-" else os.fspath(path)
-        self.encoding = encoding
+        self.options = options
         name = Path(path).with_suffix("") if Path(path).suffix.lower() == ".gz" else Path(path)
         self.stem, self.suffix = name.stem, name.suffix.lower()
         self.opening = next(blocks, b"")
+        self.choices: list[str] = []  # what the reader chose, such as a column, for the user to check
+        self.tag_names = options.tags()
         self._blocks = chain([self.opening], blocks)
-        self._decoded = decode(self._blocks, self.path, encoding)
+        self._decoder = Decoder(self.path, options.encoding, options.lang)
+        self._decoded = self._decoder.decode(self._blocks)
+
+    @property
+    def encoding(self) -> str:
+        return self._decoder.encoding
+
+    @cached_property
+    def container(self) -> str | None:
+        """`xlsx` or `parquet` for those binary tables."""
+        if self.opening.startswith(b"PK\x03\x04") and (self.suffix == ".xlsx" or b"xl/" in self.opening):
+            return "xlsx"
+        return "parquet" if self.opening.startswith(b"PAR1\x15") else None
+
+    @contextmanager
+    def seekable(self) -> Iterator[BinaryIO]:
+        """The bytes, for a library to read. A pipe or a packed file has to be held in memory."""
+        if os.path.isfile(self.path):
+            with open(self.path, "rb") as file:
+                if file.read(len(self.opening)) == self.opening:
+                    yield file
+                    return
+        yield io.BytesIO(self.data())
+
+    @contextmanager
+    def blaming(self, kind: str) -> Iterator[None]:
+        """Libraries check little, so damage to the file comes out of them as any kind of error."""
+        try:
+            yield
+        except (PyhscrfError, MemoryError, Warning):
+            raise
+        except Exception as error:
+            cause = f"is not {kind}, or is one that is damaged or cut short ({str(error)[:200]})"
+            raise self.error(cause) from None
 
     def error(self, cause: str, line: int | None = None) -> FileError:
         return FileError(self.path, cause, line)
@@ -50,11 +118,22 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The first `_BLOCK` characters or more."""
+        kind = next(
+            (kind for signature, kind in _NOT_TEXT.items() if self.opening.startswith(signature)), None
+        )
+        if self.container or kind:
+            raise self.error(f"is a table in the format {self.container}" if self.container else f"is {kind}")
         head = ""
-        for text in self._decoded:
-            head += text
-            if len(head) >= _BLOCK:
-                break
+        try:
+            for text in self._decoded:
+                head += text
+                if len(head) >= _BLOCK:
+                    break
+        finally:
+            # In UTF-16 such bytes are halves of characters, so the text is judged where there is any.
+            sample = head.encode("utf-8", "replace") or self.opening
+            if len(_CONTROL.findall(sample)) > max(8, len(sample) // 20):
+                raise self.error("is not a text file") from None
         return head.removeprefix("\ufeff")
 
     @property
@@ -107,40 +186,14 @@ class Source:
             yield piece
 
 
-def files_of(source: Location) -> list[Path]:
-    """The file itself, or the data files in a folder and its subfolders, in order of their names."""
-    path = Path(source)
-    if os.fspath(source) != "-" and not path.exists():
-        raise FileError(source, "there is no such file or folder")
-    if not path.is_dir():
-        return [path]
-    files = sorted(file for file in path.rglob("*") if file.is_file() and _is_data(file.relative_to(path)))
-    if not files:
-        raise FileError(source, "the folder holds no files to read")
-    return [file for file in files if not (".ann" in file.suffixes and partner(file, ".txt"))]  # brat's pairs
-
-
-def partner(path: Location, suffix: str) -> Path | None:
-    """The file beside this one that has its name with another suffix, packed or not."""
-    plain = Path(os.fspath(path).removesuffix(".gz"))
-    names = (plain.parent / (plain.stem + ending) for ending in (suffix, suffix + ".gz"))
-    return next((name for name in names if name.is_file()), None)
-
-
-def _is_data(path: Path) -> bool:
-    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts) or path.name.endswith("~")
-    about = path.stem.lower() in _NOT_DATA and path.suffix.lower() in ("", ".md", ".db", ".ini")
-    return not (hidden or about or path.stem == "README" or path.suffix.lower() in _NOT_DATA_SUFFIXES)
-
-
 @contextmanager
-def open_source(path: Location, encoding: str | None = None) -> Iterator[Source]:
+def open_source(path: Location, options: ReadOptions) -> Iterator[Source]:
     try:
         opened = nullcontext(sys.stdin.buffer) if os.fspath(path) == "-" else open(path, "rb")  # noqa: SIM115
     except OSError as error:
         raise FileError(path, (error.strerror or "cannot be opened").lower()) from None
     with opened as file:
-        yield Source(path, _blocks(file, path), encoding)
+        yield Source(path, _blocks(file, path), options)
 
 
 def _bare(line: str) -> str:

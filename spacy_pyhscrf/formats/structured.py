@@ -20,9 +20,23 @@ def looks_like_json(source: Source) -> bool:
     return source.suffix in (".json", ".jsonl", ".ndjson") or bool(_JSON_OPENING.match(source.head))
 
 
-def json_values(source: Source, mapping: Callable[[Pairs], Any] | None = None) -> Iterator[tuple[int, Any]]:
+class _WrittenFloat(float):
+    """A number that prints as it was typed: the term `1.10` is not `1.1`."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def json_values(
+    source: Source, mapping: Callable[[Pairs], Any] | None = None, as_written: bool = False
+) -> Iterator[tuple[int, Any]]:
     """Each top-level value and its line. JSON Lines are streamed, and anything else is read whole."""
-    decoder = json.JSONDecoder(object_pairs_hook=mapping, strict=False)
+    decoder = json.JSONDecoder(
+        object_pairs_hook=mapping, parse_float=_WrittenFloat if as_written else None, strict=False
+    )
     if not _is_a_value_a_line(source):
         yield from _values(source, decoder, source.text(), 1)
         return
@@ -64,6 +78,9 @@ def yaml_values(source: Source, mapping: Callable[[Pairs], Any] = dict) -> Itera
     try:
         for event in yaml.parse(source.text(), getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
             if isinstance(event, yaml.ScalarEvent):
+                if not event.style and _line_of(event) <= event.end_mark.line:
+                    cause = f"joins these lines into {event.value[:60]!r}; begin each term's line with '- '"
+                    raise source.error(f"YAML {cause}", _line_of(event))
                 anchors[event.anchor] = event.value
                 stack[-1][1].append(event.value)
             elif isinstance(event, yaml.AliasEvent):

@@ -55,6 +55,7 @@ def _tagged_sentences(record: OutputRecord, losses: Counter[str], class_first: b
         if span.exact and span.labels != (OUTSIDE,):
             breaks.difference_update(covered[1:])
     losses["documents whose id or other fields were left out"] += bool(record.fields)
+    losses["ids of entities left out"] += sum(bool(span.id) for span in annotations)
     losses["empty documents left out"] += not words
     tagged = [(word[0], label) for word, label in zip(words, labels, strict=True)]
     return [tagged[start:stop] for start, stop in pairwise(sorted({0, *breaks, len(words)}))]

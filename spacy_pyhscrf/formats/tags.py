@@ -78,13 +78,14 @@ def _option(text: str, class_first: bool) -> tuple[str, str, bool]:
     if first:
         return _POSITIONS[first[2].upper()], first[4], bool(first[1] or first[3])
     label = text.removeprefix("!")
-    if not label[:1].isalpha() or label.endswith("-"):
+    if not label[:1].isalpha() or label.endswith("-") or "=" in label:
         raise ValueError(f"{text!r} is not a tag such as O, B-FOOD or {UNKNOWN} for unknown")
     return "", OUTSIDE if label == "o" else label, label != text
 
 
-def passage_of(sentences: Sequence[Sentence]) -> Passage:
-    words = Words.of([[word for word, _ in sentence] for sentence in sentences])
+def passage_of(sentences: Sequence[Sentence], words: Words | None = None) -> Passage:
+    """`words` are the same words, if the file knows the spaces between them."""
+    words = words or Words.of([[word for word, _ in sentence] for sentence in sentences])
     offsets = words.offsets()
     annotations: list[SpanAnnotation] = []
     for first, sentence in zip(words.sentence_starts, sentences, strict=True):

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any, TextIO
 
 from ..corpus.annotations import SpanAnnotation
 from .doc_annotations import is_entity, is_outside
 from .jsonl import dump
+from .offsets import utf16
 from .records import OutputRecord
 
 _ANNOTATION_KEYS = ("text", "spans", "tokens", "label", "entities", "unmarked", "answer")
@@ -41,6 +43,7 @@ def write_prodigy(records: Iterable[OutputRecord], file: TextIO, losses: Counter
             {"start": a.start, "end": a.end, "token_start": first[a.start], "token_end": last[a.end]}
             | {"label": a.labels[0], "text": record.text[a.start : a.end]}
             | _score(record, a)
+            | ({"id": a.id} if a.id else {})
             for a in entities
             if a.start in first and a.end in last
         ]
@@ -54,7 +57,10 @@ def write_prodigy(records: Iterable[OutputRecord], file: TextIO, losses: Counter
 
 def write_doccano(records: Iterable[OutputRecord], file: TextIO, losses: Counter[str]) -> None:
     for record in records:
-        spans = [[span.start, span.end, span.labels[0]] for span in _entities(record, losses)]
+        entities = _entities(record, losses)
+        losses["ids left out because doccano has no place for them"] += sum(bool(a.id) for a in entities)
+        units = list(accumulate(map(utf16, record.text), initial=0))  # doccano counts as JavaScript does.
+        spans = [[units[a.start], units[a.end], a.labels[0]] for a in entities]
         file.write(
             dump(record.fields_except(*_ANNOTATION_KEYS) | {"text": record.text, "label": spans}) + "\n"
         )
@@ -75,6 +81,7 @@ def write_label_studio(records: Iterable[OutputRecord], file: TextIO, losses: Co
                 }
             }
             | _score(record, a)
+            | ({"meta": {"text": [a.id]}} if a.id else {})
             for j, a in enumerate(_entities(record, losses))
         ]
         data = record.fields_except(*_ANNOTATION_KEYS) | {"text": record.text}

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -17,14 +18,13 @@ from spacy.tokens import Doc
 
 from .._util.arrays import Array
 from .._util.cache import cached, digest
+from .._util.reading_log import reading_log, reading_shown
 from ..corpus.text import Corpus
 from ..errors import PyhscrfWarning
 from ..formats import files_of, read_texts
-from ..formats.sources import partner
+from ..formats.folders import content_digest
 from ..tokenizers.kytea import KyTeaTokenizer
 from ..tokenizers.sudachi import SudachiTokenizer
-
-_VERSION = 1  # Raise it when the same file would be read as another corpus.
 
 
 @dataclass(frozen=True)
@@ -35,65 +35,62 @@ class TextFile:
     format: str | None = None
     column: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
 
     def docs(self, nlp: Language, pretokenized: bool) -> Iterator[Doc]:
-        records = read_texts(
-            self.path,
-            nlp,
-            pretokenized=pretokenized,
-            format=self.format,
-            column=self.column,
-            encoding=self.encoding,
-        )
-        return (record.doc for record in records)
+        options: Any = {name: value for name, value in vars(self).items() if name != "path"}
+        return (record.doc for record in read_texts(self.path, nlp, pretokenized=pretokenized, **options))
 
 
 def read_once(
     files: Sequence[TextFile], nlp: Language, pretokenized: bool, cache_dir: str, read: Callable[[], Corpus]
 ) -> Corpus:
-    """What `read` makes of the files, from the cache if it can be. Its warnings are given every time."""
-    tokenizer, paths = _description(nlp.tokenizer), [path for file in files for path in _paths(file)]
-    if tokenizer is None or not all(map(_can_be_read_twice, paths)):
+    """What `read` makes of the files, from the cache if it can be. What it said is said every time."""
+    tokenizer = _description(nlp.tokenizer)
+    contents = {path: content_digest(path) for file in files for path in files_of(file.path)}
+    if tokenizer is None or None in contents.values():
         return read()
-    try:
-        contents = [f"{path!r} {_digest_of(path)}" for path in paths]
-    except OSError:  # The reader says what is wrong.
-        return read()
+    logged: list[str] = []
 
     def make() -> dict[str, Array]:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, reading_shown(logged.append):
             warnings.simplefilter("always", PyhscrfWarning)
             corpus = read()
-        return corpus.to_arrays() | {"warnings": np.array([str(each.message) for each in caught], np.str_)}
+        said = {"warnings": [str(each.message) for each in caught], "log": logged}
+        return corpus.to_arrays() | {name: np.array(lines, np.str_) for name, lines in said.items()}
 
-    software = _VERSION, version("spacy-pyhscrf"), version("spacy")
-    key = digest([f"text {software} {nlp.lang} {pretokenized} {files!r}", tokenizer, *contents])
-    arrays = cached(cache_dir, key, make)
+    arrays = cached(
+        cache_dir,
+        digest([f"text {nlp.lang} {pretokenized} {files!r} {contents!r}", tokenizer, _software()]),
+        make,
+    )
     for message in arrays["warnings"].tolist():
         warnings.warn(message, PyhscrfWarning, stacklevel=2)
+    for line in [] if logged else arrays["log"].tolist():
+        reading_log.info(line)
     return Corpus.from_arrays(arrays)
 
 
-def _paths(file: TextFile) -> Iterator[Path]:
-    for path in files_of(file.path):
-        yield path
-        if ".ann" in path.suffixes and (text := partner(path, ".txt")):  # brat's reader opens it.
-            yield text
-
-
-def _can_be_read_twice(path: Path) -> bool:
-    return str(path) != "-" and path.is_file() and not path.is_relative_to("/dev")
-
-
-def _digest_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+@cache
+def _software() -> str:
+    """The code that turns a file into a corpus, so that no change to it can leave a stale one in use."""
+    package = Path(__file__).parents[1]
+    modules = sorted(
+        path
+        for layer in ("corpus", "formats", "pipeline", "tokenizers")
+        for path in (package / layer).glob("*.py")
+    )
+    versions = []
+    for name in "spacy-pyhscrf", "spacy", "charset-normalizer", "sudachipy", "sudachidict-core":
+        with suppress(PackageNotFoundError):
+            versions.append(version(name))
+    return digest([*versions, *(path.read_text("utf-8") for path in modules)])
 
 
 def _description(tokenizer: Any) -> str | None:
     """All that decides how a tokenizer cuts; None if that cannot be known, as for one of the user's own."""
     if type(tokenizer) is SudachiTokenizer:
-        return f"{tokenizer.split_mode} {_sudachi_versions()}"
+        return f"Sudachi {tokenizer.split_mode}"
     if type(tokenizer) is KyTeaTokenizer:
         return hashlib.sha256(tokenizer.to_bytes()).hexdigest()
     if type(tokenizer) is not Tokenizer:
@@ -105,11 +102,3 @@ def _description(tokenizer: Any) -> str | None:
         return None
     flags = [method and (method.__name__, method.__self__.flags) for method in methods]
     return f"{flags} {hashlib.sha256(tokenizer.to_bytes(exclude=['vocab'])).hexdigest()}"
-
-
-def _sudachi_versions() -> list[str]:
-    found = []
-    for package in "sudachipy", "sudachidict-core":
-        with suppress(PackageNotFoundError):  # Text that is already cut needs neither.
-            found.append(version(package))
-    return found

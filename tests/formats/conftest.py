@@ -25,7 +25,7 @@ def save(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def texts(nlp, save):
-    def texts(content, name="input", **options):
+    def texts(content, name="input", nlp=nlp, **options):
         return [record.doc.text for record in read_texts(save(content, name), nlp, **options)]
 
     return texts
@@ -39,8 +39,8 @@ def annotations(nlp, save):
         label = "!" * span.negated + "~" * (not span.exact) + "|".join(span.labels) + "?" * (not span.hard)
         return f"{text[span.start : span.end]}={label}"
 
-    def annotations(content, name="input", **options):
-        records = read_annotations(save(content, name), nlp, **options)
+    def annotations(content, name="input", nlp=nlp, **options):
+        records = read_annotations(save(content, name), nlp, **{"allow_empty": True} | options)
         return [spelled(record.doc.text, span) for record in records for span in annotations_of(record.doc)]
 
     return annotations

@@ -245,4 +245,4 @@ def test_docbin_with_missing_values(nlp, annotations):
 )
 def test_mistakes_are_named(annotations, content, name, message):
     with pytest.raises(FileError, match=message):
-        annotations(content, name)
+        annotations(content, name, allow_empty=False)

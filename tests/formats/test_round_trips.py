@@ -114,10 +114,11 @@ def test_tagged_words(nlp, save, format, corpus):
 def test_offsets_and_fields(nlp, save, name, corpus, fields):
     docs, path = [build(nlp, document) for document in corpus], save("", name)
     write_records([Record(doc, fields) for doc in docs], path)
-    again = [(r.doc.text, meaning(r.doc), r.fields) for r in read_annotations(path, nlp)]
+    again = [(r.doc.text, meaning(r.doc), r.fields) for r in read_annotations(path, nlp, allow_empty=True)]
     assert again == [(doc.text, meaning(doc), fields) for doc in docs]
 
 
+@pytest.mark.filterwarnings("ignore:.*have no spans")
 @pytest.mark.parametrize("format", ["prodigy", "doccano", "label-studio"])
 @given(corpus=corpora(ENTITY | OUTSIDE))
 def test_hand_over(nlp, save, format, corpus):
@@ -126,7 +127,8 @@ def test_hand_over(nlp, save, format, corpus):
 
     docs, path = [build(nlp, document) for document in corpus], save("")
     write_records(map(Record, docs), path, format=format)
-    assert [entities(record.doc) for record in read_annotations(path, nlp)] == list(map(entities, docs))
+    again = read_annotations(path, nlp, allow_empty=True)
+    assert [entities(record.doc) for record in again] == list(map(entities, docs))
 
 
 @given(corpus=corpora(st.none()))

@@ -111,14 +111,11 @@ def test_a_folder_with_a_list_for_each_class(save):
     }
 
 
-def test_patterns_that_spell_a_term_become_terms(save):
-    patterns = [[{"lower": "olive"}, {"TEXT": "oil"}], [{"shape": "Xddd"}], [{"TEXT": {"REGEX": r"^E\d+$"}}]]
-    content = "".join(
-        json.dumps({"label": "A", "pattern": pattern, "id": "x"}) + "\n" for pattern in patterns
-    )
-    assert read_terms([save(content)]) == Terms(
-        {"A": ["olive oil"]}, {"A": [[{"SHAPE": "Xddd"}], patterns[2]]}
-    )
+def test_patterns_that_spell_a_term_in_any_case_become_terms(save):
+    spelled = [[{"lower": "olive"}, {"LOWER": "oil"}], [{"ORTH": "卵"}]]
+    kept = [[{"ORTH": "Go"}], [{"SHAPE": "Xddd"}], [{"TEXT": {"REGEX": r"^E\d+$"}}]]
+    content = "".join(json.dumps({"label": "A", "pattern": pattern}) + "\n" for pattern in spelled + kept)
+    assert read_terms([save(content)]) == Terms({"A": ["olive oil", "卵"]}, {"A": kept})
 
 
 def test_a_later_file_overrules_about_o_and_two_classes_both_stay(save):

@@ -79,7 +79,9 @@ def test_the_vocabulary_does_not_grow_with_the_input(model, tmp_path, monkeypatc
     (tmp_path / "new.txt").write_text("\n".join(lines))
     job, counts = Job(str(model)), Counts()
     at_first = len(job.pipeline().vocab.strings)
-    sizes = [len(record.doc.vocab.strings) for record in job.tag(job.read(tmp_path / "new.txt"), counts)]
+    sizes = [
+        len(record.doc.vocab.strings) for record in job.tag(job.read(tmp_path / "new.txt", counts), counts)
+    ]
     assert max(sizes) < at_first + 2000  # There are 4,000 new words.
     assert counts.entities["FOOD"] >= counts.documents == 200
 
