@@ -41,7 +41,7 @@ class SentenceBatch(NamedTuple):
 
 def context_keys(batch: SentenceBatch, rich: bool) -> Keys:
     """[N, P] features of each word with those beside it. They fill the same slots as the word's own."""
-    keys = np.empty((len(batch.words), (6 if batch.tags.any() else 4) if rich else 0), np.uint64)
+    keys = np.empty((len(batch.words), (6 if np.count_nonzero(batch.tags) else 4) if rich else 0), np.uint64)
     if rich:
         _context_keys(batch.sentences, batch.words, batch.shapes, batch.tags, keys)
     return keys
