@@ -102,7 +102,7 @@ class Labels:
             generated = json.loads(self._generated.read_bytes()) if self._generated.exists() else {}
         except ValueError:
             raise FileError(self._generated, "this is not what `label` wrote. Delete it.") from None
-        docs = dict(_keyed(read_annotations(self.path, self._nlp)))
+        docs = dict(_keyed(read_annotations(self.path, self._nlp, allow_empty=True)))
         keeps_soft = any(not span.hard for doc in docs.values() for span in annotations_of(doc))
         edits = {key: _edits_in(doc, generated.get(key, []), keeps_soft) for key, doc in docs.items()}
         return {key: spans for key, spans in edits.items() if spans}
