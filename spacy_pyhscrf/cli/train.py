@@ -10,7 +10,20 @@ from typer import Option
 from ..corpus.annotations import OUTSIDE
 from ..errors import PyhscrfError
 from .app import command
-from .options import READING, Column, Encoding, Format, Partial, Pretokenized
+from .options import (
+    READING,
+    AnnotationsSheet,
+    Column,
+    EmptyUnknown,
+    Encoding,
+    Format,
+    InclusiveEnds,
+    Partial,
+    Pretokenized,
+    SeedsSheet,
+    Sheet,
+    TagNames,
+)
 
 if TYPE_CHECKING:
     from ..training import Summary
@@ -64,15 +77,21 @@ def train(
     format: Format = None,
     column: Column = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
     annotations_format: Annotated[
         str | None, Option(help="The format of the annotations.", rich_help_panel=READING)
     ] = None,
+    annotations_sheet: AnnotationsSheet = None,
+    tag_names: TagNames = None,
+    empty_unknown: EmptyUnknown = False,
+    inclusive_ends: InclusiveEnds = False,
     seeds_format: Annotated[
         str | None, Option(help="The format of the seeds and dictionaries.", rich_help_panel=READING)
     ] = None,
     seeds_encoding: Annotated[
         str | None, Option(help="The encoding of the seeds and dictionaries.", rich_help_panel=READING)
     ] = None,
+    seeds_sheet: SeedsSheet = None,
     preset: Annotated[str, Option(help="default or paper.", rich_help_panel=_TRAINING)] = "default",
     seed: Annotated[int | None, Option(help="The random seed.", rich_help_panel=_TRAINING)] = None,
     threads: Annotated[
@@ -132,6 +151,12 @@ def train(
         seeds_format=seeds_format,
         seeds_encoding=seeds_encoding,
         annotations_format=annotations_format,
+        sheet=sheet,
+        seeds_sheet=seeds_sheet,
+        annotations_sheet=annotations_sheet,
+        tag_names=tag_names,
+        empty_unknown=empty_unknown,
+        inclusive_ends=inclusive_ends,
     )
     settings = parse_overrides(overrides or [])
     flags = {"seed": seed, "threads": threads, "min_count": min_count, "max_words": max_words}

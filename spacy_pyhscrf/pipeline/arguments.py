@@ -21,7 +21,7 @@ Rules = Mapping[str, Mapping[str, Sequence[str]]]
 TermSource = File | Terms | Mapping[str, Any] | Iterable[File | Mapping[str, Any]]
 
 
-def terms_from(sources: TermSource | None) -> Terms:
+def terms_from(sources: TermSource | None, language: str) -> Terms:
     merged = None
     if _column_names(sources):
         raise PyhscrfError("Give terms as {'CLASS': ['term', ...]}, or as the path of a table's file.")
@@ -31,7 +31,7 @@ def terms_from(sources: TermSource | None) -> Terms:
                 raise PyhscrfError(
                     f"There is no file {str(source)!r}. Give terms as {{'CLASS': ['term', ...]}}."
                 )
-            source = read_terms([Path(source)])
+            source = read_terms([Path(source)], lang=language)
         elif isinstance(source, Mapping):
             source = clean_terms(source)
         elif not isinstance(source, Terms):
@@ -101,10 +101,15 @@ def annotation_items(annotations: Annotations) -> Iterable[Any]:
             f"The annotations are a whole {type(annotations).__name__}. Give its rows, as in "
             "data.to_dict('records'), with the columns 'text' and 'spans'."
         )
-    return [annotations] if is_training_pair(annotations) else items_of(annotations)
+    return [annotations] if _is_training_pair(annotations) else items_of(annotations)
 
 
-def is_training_pair(item: Any) -> bool:
+def is_annotated_record(item: Any) -> bool:
+    """Whether an annotation is given as a line of a JSONL file would give it."""
+    return isinstance(item, Mapping) or _is_training_pair(item)
+
+
+def _is_training_pair(item: Any) -> bool:
     """`("text", {"entities": [...]})`, as in spaCy's examples."""
     is_two = isinstance(item, tuple | list) and len(item) == 2
     return is_two and isinstance(item[0], str) and isinstance(item[1], Mapping) and "text" not in item[1]

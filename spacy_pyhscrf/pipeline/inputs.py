@@ -3,19 +3,16 @@
 Text is read in batches and kept as integers only, so no more than one batch of Docs is alive at a time.
 """
 
-import json
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from spacy.language import Language
-from spacy.matcher import Matcher
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
@@ -25,11 +22,11 @@ from .._util.batching import batches
 from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..corpus.text import Corpus
 from ..errors import PyhscrfError
-from ..formats import Terms, read_annotations
+from ..formats import SELECTION_KEY, Terms, read_annotations, records_of
 from ..formats.decoding import without_surrogates
 from ..formats.doc_annotations import annotations_of, is_entity, is_outside
 from ..formats.plain import words_of
-from ..formats.records import Passage
+from ..formats.records import Passage, Record
 from ..tokenizers import spelling_variants, tokenize
 from ..training import Progress
 from ..training.data import TrainingData
@@ -41,6 +38,7 @@ from .arguments import (
     Texts,
     annotation_items,
     described,
+    is_annotated_record,
     is_blank,
     names_a_file,
     rules_from,
@@ -51,6 +49,7 @@ from .arguments import (
 from .documents import corpus_of
 from .language_checks import check_language
 from .text_files import TextFile, read_once
+from .token_patterns import TokenPatterns
 from .vectors import load_vectors, vectors_for
 
 _WORDS_FOR_VARIANTS = 2_000_000  # A spelling that first appears later than this is too rare to matter.
@@ -89,16 +88,17 @@ class Reader:
         may_be_empty: bool = False,
     ) -> TrainingData:
         """`may_be_empty`: more text will be added, from weak labels."""
+        language = self.nlp.lang or "xx"
         # The small inputs come first, so that a mistake in one shows before the text is read.
-        seed_terms, listed, context_rules = terms_from(seeds), terms_from(dictionary), rules_from(rules)
+        seed_terms, listed = terms_from(seeds, language), terms_from(dictionary, language)
+        context_rules = rules_from(rules)
         vocab = None if vectors is None else load_vectors(vectors)
-        patterns = _Patterns(self.nlp.vocab, seed_terms, listed)
+        patterns = TokenPatterns(self.nlp.vocab, seed_terms, listed)
 
         text = _AnnotatedText()
         if patterns or self.earlier:  # These need Docs, which the cache does not keep.
-            self._add(
-                ((doc, list[SpanAnnotation]()) for doc in self._docs(text_items(texts))), patterns, text
-            )
+            unlabelled = ((doc, list[SpanAnnotation]()) for doc in self._docs(text_items(texts)))
+            self._add(unlabelled, patterns, text)
         else:
             text.builder.add(self._corpus(texts, "Reading the text"))
         self._add(self._annotated(annotations), patterns, text)
@@ -108,17 +108,23 @@ class Reader:
         self.warnings += [*patterns.warnings(), *check_language(corpus, self.nlp.lang, self.pretokenized)]
         self.pattern_matches = patterns.match_counts()
         mentioned = [entry for entry, count in text.mentions.most_common() if count >= self.min_count]
-        self.term_ids = [*_with_ids(seed_terms), *mentioned, *_with_ids(listed)]
+        variants = self._variants(corpus, seed_terms)
+        respelt = [
+            (other, label, id)
+            for term, label, id in _with_ids(seed_terms)
+            for other in variants.get(term, ())
+        ]
+        self.term_ids = [*_with_ids(seed_terms), *mentioned, *_with_ids(listed), *respelt]
         return TrainingData(
             corpus=corpus,
             marks=text.annotations,
             chosen=frozenset(text.chosen),
             seeds=seed_terms.terms,
-            variants=self._variants(corpus, seed_terms),
+            variants=variants,
             dictionary=listed.terms,
             rules=context_rules,
             general=None if general is None else self.general(general),
-            language=self.nlp.lang or "xx",
+            language=language,
             vectors=None if vocab is None else vectors_for(vocab, corpus.types),
         )
 
@@ -147,24 +153,14 @@ class Reader:
     def _add(
         self,
         documents: Iterable[tuple[Doc, list[SpanAnnotation]]],
-        patterns: "_Patterns",
+        patterns: TokenPatterns,
         text: "_AnnotatedText",
     ) -> None:
         for batch in batches(documents, lambda pair: len(pair[0])):
             docs = self._run_earlier([doc for doc, _ in batch])
-            for number, (doc, (_, known)) in enumerate(
-                zip(docs, batch, strict=True), text.builder.n_documents
-            ):
-                if known and doc.user_data.get("pyhscrf_selection") == "chosen":
-                    text.chosen.add(number)
-                if known := known + patterns.annotations(doc):
-                    text.annotations[number] = known
-                if named := [span for span in known if span.id and is_entity(span)]:
-                    written = doc.text
-                    text.mentions.update(
-                        (" ".join(written[span.start : span.end].split()), span.labels[0], span.id)
-                        for span in named
-                    )
+            first = text.builder.n_documents
+            for number, (doc, (_, known)) in enumerate(zip(docs, batch, strict=True), first):
+                text.annotate(number, doc, known + patterns.annotations(doc))
             text.builder.add(corpus_of(docs))
             self.progress("Reading the text", text.builder.n_words, 0)
 
@@ -173,15 +169,21 @@ class Reader:
         return spelling_variants(self.nlp, texts, chain.from_iterable(seeds.terms.values()))
 
     def _annotated(self, annotations: Annotations) -> Iterator[tuple[Doc, list[SpanAnnotation]]]:
-        for item in annotation_items(annotations):
-            if isinstance(item, str | PathLike):
-                for record in read_annotations(Path(item), self.nlp, partial=self.partial):
-                    yield record.doc, annotations_of(record.doc)
-            elif isinstance(item, Doc | Example):
-                doc = item if isinstance(item, Doc) else item.reference
-                yield doc, [span for span in annotations_of(doc) if not (self.partial and is_outside(span))]
-            else:
-                raise PyhscrfError(f"An annotation is a Doc, an Example or a path, not {described(item)}.")
+        for is_record, items in groupby(annotation_items(annotations), is_annotated_record):
+            if is_record:
+                yield from _with_annotations(records_of(items, self.nlp, partial=self.partial))
+                continue
+            for item in items:
+                if isinstance(item, str | PathLike):
+                    yield from _with_annotations(read_annotations(Path(item), self.nlp, partial=self.partial))
+                elif isinstance(item, Doc | Example):
+                    doc = item if isinstance(item, Doc) else item.reference
+                    yield doc, [s for s in annotations_of(doc) if not (self.partial and is_outside(s))]
+                else:
+                    raise PyhscrfError(
+                        "An annotation is a Doc, an Example, a dict, a (text, dict) pair or a path, "
+                        f"not {described(item)}."
+                    )
 
     def _docs(self, items: Iterable[Any]) -> Iterator[Doc]:
         if isinstance(items, Sequence) and items and all(map(names_a_file, items)):
@@ -243,56 +245,23 @@ class _AnnotatedText:
     chosen: set[int] = field(default_factory=set)  # the annotated documents that were not drawn at random
     mentions: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # by text, class and id
 
+    def annotate(self, number: int, doc: Doc, spans: list[SpanAnnotation]) -> None:
+        if not spans:
+            return
+        self.annotations[number] = spans
+        if doc.user_data.get(SELECTION_KEY) == "chosen":
+            self.chosen.add(number)
+        if linked := [span for span in spans if span.id and is_entity(span)]:
+            text = doc.text
+            for span in linked:
+                self.mentions[" ".join(text[span.start : span.end].split()), span.labels[0], span.id] += 1
+
+
+def _with_annotations(records: Iterable[Record]) -> Iterator[tuple[Doc, list[SpanAnnotation]]]:
+    return ((record.doc, annotations_of(record.doc)) for record in records)
+
 
 def _with_ids(terms: Terms) -> Iterator[tuple[str, str, str]]:
-    for label, ids in getattr(terms, "ids", {}).items():
+    for label, ids in terms.ids.items():
         if label != OUTSIDE:
             yield from ((term, label, id) for term, id in ids.items())
-
-
-class _Patterns:
-    """The token patterns among the terms. Their matches are evidence, like those of a seed."""
-
-    def __init__(self, vocab: Vocab, *sources: Terms) -> None:
-        self._all = [
-            (label, p) for terms in sources for label, found in terms.patterns.items() for p in found
-        ]
-        self._matcher, self._number = Matcher(vocab, validate=True), dict[int, int]()
-        self._counts = Counter[int]()
-        for number, (label, pattern) in enumerate(self._all):
-            try:
-                self._matcher.add(f"pyhscrf pattern {number}", [pattern], greedy="LONGEST")
-            except (ValueError, re.error) as error:
-                raise PyhscrfError(
-                    f"The {label} pattern {pattern} is not valid: {str(error).strip()}"
-                ) from None
-            self._number[vocab.strings[f"pyhscrf pattern {number}"]] = number
-
-    def __bool__(self) -> bool:
-        return bool(self._all)
-
-    def annotations(self, doc: Doc) -> list[SpanAnnotation]:
-        if not self._all:
-            return []
-        try:
-            matches = sorted((start, end, self._number[key]) for key, start, end in self._matcher(doc))
-        except ValueError as error:  # As for a pattern on lemmas when no component sets them.
-            raise PyhscrfError(f"A token pattern cannot be matched: {error}") from None
-        self._counts.update(number for _, _, number in matches)
-        spans = dict.fromkeys((start, end, self._all[number][0]) for start, end, number in matches)
-        return [
-            SpanAnnotation(doc[start].idx, doc[start:end].end_char, (label,), source="pattern", hard=False)
-            for start, end, label in spans
-        ]
-
-    def match_counts(self) -> dict[str, dict[str, int]]:
-        """By class, and then by the pattern in JSON."""
-        counts: dict[str, dict[str, int]] = {}
-        for number, (label, pattern) in enumerate(self._all):
-            counts.setdefault(label, {})[json.dumps(pattern, ensure_ascii=False)] = self._counts[number]
-        return counts
-
-    def warnings(self) -> Iterator[str]:
-        if unmatched := [entry for number, entry in enumerate(self._all) if not self._counts[number]]:
-            shown = "; ".join("{} {}".format(*entry) for entry in unmatched[:5])
-            yield f"{len(unmatched)} of the token patterns never match the text: {shown}."

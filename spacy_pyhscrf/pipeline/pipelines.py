@@ -41,11 +41,17 @@ class Sources:
     pretokenized: bool = False
     partial: bool = False
     format: str | None = None  # of the text
-    column: str | None = None  # of the text
+    column: str | None = None  # of the text, and of the annotations if they have it
     encoding: str | None = None  # of the text and the annotations
     seeds_format: str | None = None  # of the seeds and the dictionary
     seeds_encoding: str | None = None
     annotations_format: str | None = None
+    sheet: str | None = None  # of the text
+    seeds_sheet: str | None = None
+    annotations_sheet: str | None = None
+    tag_names: str | None = None
+    empty_unknown: bool = False
+    inclusive_ends: bool = False
     encoder: str | None = None
     weak: Sequence[Path] = ()
     teacher: str | None = None
@@ -70,11 +76,25 @@ def train_pipeline(
     ner = component_of(nlp)
     ner.settings = settings
 
-    as_gold: dict[str, Any] = {"format": sources.annotations_format, "encoding": sources.encoding}
-    as_terms: dict[str, Any] = {"format": sources.seeds_format, "encoding": sources.seeds_encoding}
+    as_text = sources.format, sources.column, sources.encoding, sources.sheet
+    as_gold: dict[str, Any] = {
+        "format": sources.annotations_format,
+        "column": sources.column,
+        "encoding": sources.encoding,
+        "sheet": sources.annotations_sheet,
+        "tag_names": sources.tag_names,
+        "empty_unknown": sources.empty_unknown,
+        "inclusive_ends": sources.inclusive_ends,
+    }
+    as_terms: dict[str, Any] = {
+        "format": sources.seeds_format,
+        "encoding": sources.seeds_encoding,
+        "sheet": sources.seeds_sheet,
+        "lang": nlp.lang,
+    }
     gold = (read_annotations(path, nlp, partial=sources.partial, **as_gold) for path in sources.annotations)
     summary = ner.fit(
-        [TextFile(Path(path), sources.format, sources.column, sources.encoding) for path in sources.text],
+        [TextFile(Path(path), *as_text) for path in sources.text],
         read_terms(sources.seeds, **as_terms) if sources.seeds else None,
         annotations=(record.doc for records in gold for record in records),
         dictionary=read_terms(sources.dictionary, **as_terms) if sources.dictionary else None,
