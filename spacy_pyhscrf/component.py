@@ -172,6 +172,11 @@ class Pyhscrf(Pipe):
     def labels(self) -> tuple[str, ...]:
         return self.model.labels[1:] if self.model else ()
 
+    @property
+    def has_ids(self) -> bool:
+        """Whether the model has terms with ids, and so links its entities."""
+        return self.model is not None and self.model.concepts is not None
+
     def fit(
         self,
         texts: "Texts" = (),

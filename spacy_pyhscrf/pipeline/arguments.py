@@ -42,9 +42,9 @@ def terms_from(sources: TermSource | None, language: str) -> Terms:
     return merged or Terms()
 
 
-def rules_from(source: File | Rules | None) -> Rules:
+def rules_from(source: File | Rules | None, language: str) -> Rules:
     if isinstance(source, str | PathLike):
-        return read_rules(source)
+        return read_rules(source, lang=language)
     rules = {}
     for label, places in (source or {}).items():
         if not isinstance(places, Mapping) or places.keys() - {"before", "after", "prefix", "suffix"}:
@@ -75,13 +75,13 @@ def text_items(texts: Texts) -> Iterable[Any]:
 
 def column_texts(column: Any) -> list[Any]:
     """The cells of a pandas, Arrow, Polars or numpy column. A blank is an empty text; a number is text."""
-    if hasattr(column, "isna"):  # pandas has several kinds of blank.
-        column = column.astype(object).mask(column.isna(), "")
     cells = column.to_pylist() if hasattr(column, "to_pylist") else column
     return ["" if is_blank(cell) else cell if _is_text(cell) else str(cell) for cell in cells]
 
 
 def is_blank(cell: object) -> bool:
+    if type(cell).__name__ in ("NAType", "NaTType"):  # pandas' blanks
+        return True
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 

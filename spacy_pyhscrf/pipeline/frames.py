@@ -53,7 +53,7 @@ def tag_column(
     labels = dict.fromkeys(
         [*(label for component in ours for label in component.labels), *(r[1] for r in found)]
     )
-    has_ids = any(c.model.concepts for c in ours if c.model) or any(row[2] for row in found)
+    has_ids = any(component.has_ids for component in ours) or any(row[2] for row in found)
     names = [name for label in labels for name in (label, f"{label}_id")[: 1 + has_ids]]
     cells: dict[str, list[list[Any]]] = {name: [[] for _ in texts] for name in names}
     for number, (text, label, id, *_) in zip(owners, found, strict=True):

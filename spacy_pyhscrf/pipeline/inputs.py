@@ -91,7 +91,7 @@ class Reader:
         language = self.nlp.lang or "xx"
         # The small inputs come first, so that a mistake in one shows before the text is read.
         seed_terms, listed = terms_from(seeds, language), terms_from(dictionary, language)
-        context_rules = rules_from(rules)
+        context_rules = rules_from(rules, language)
         vocab = None if vectors is None else load_vectors(vectors)
         patterns = TokenPatterns(self.nlp.vocab, seed_terms, listed)
 
