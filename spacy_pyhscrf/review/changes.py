@@ -11,6 +11,8 @@ TermCounts = Counter[tuple[str, str]]
 
 
 class Change(NamedTuple):
+    """A term's class under two models. It is None under one that does not tag the term."""
+
     term: str
     before: str | None
     after: str | None
@@ -19,7 +21,10 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Changes:
-    """Each list has the most frequent term first. A term's class is the one that it has most often."""
+    """The terms that one model tags otherwise than an earlier one, the most frequent first.
+
+    A term's class is the one that it has most often.
+    """
 
     came: list[Change]
     went: list[Change]

@@ -15,6 +15,8 @@ _NEAR = 0.05  # the least probability of a near miss
 
 @dataclass(frozen=True)
 class Chunk:
+    """A span's text, with a label and the probability that it is exactly that."""
+
     text: str
     label: str
     probability: float
@@ -22,6 +24,8 @@ class Chunk:
 
 @dataclass(frozen=True)
 class Explanation:
+    """A chunk's log score, split by the source of the evidence, and its strongest rival."""
+
     chunk: Chunk
     tagged: bool  # If not, a near miss.
     runner_up: Chunk  # the likeliest other analysis of the words; its label may be O

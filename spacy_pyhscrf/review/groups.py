@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.cluster.hierarchy import cut_tree, linkage
 
-from ..corpus.spelling import term_identity
-from ..corpus.terms import TermIndex
-from .mentions import Seeds, identities, occurrences, sample_contexts
+from ..corpus.spelling import term_key
+from .mentions import Seeds, identities, is_answered, sample_contexts
 from .predictions import CorpusPredictions
 from .suggestions import EXAMPLES, Suggestion
 from .terminology import Terminology
@@ -18,19 +17,19 @@ def suggest_groups(
     terminology: Terminology, predictions: CorpusPredictions | None, seeds: Seeds, count: int
 ) -> list[list[Suggestion]]:
     """Up to `count` terms in all. The group with the most mentions comes first."""
-    corpus, known = terminology.corpus, identities(seeds)
-    terms = [
-        term for term in terminology.phrases(20 * count + len(known)) if term_identity(term) not in known
-    ]
-    matches = TermIndex.build(terms).find(corpus)
-    found = occurrences(matches.term, len(terms))
-    claimed = np.zeros(len(corpus)) if predictions is None else predictions.inside
-    free = [i for i, at in enumerate(found) if len(at) and claimed[matches.end[at] - 1].mean() < 0.5]
-    free = free[: _POOL * count]
+    corpus, known, phrases = terminology.corpus, identities(seeds), terminology.phrases
+    terms, matches, found = phrases.terms, phrases.matches, phrases.places
+    inside = np.zeros(len(corpus)) if predictions is None else predictions.inside
+    untagged = np.flatnonzero(phrases.mean(inside[matches.end - 1]) < 0.5).tolist()
+    spellings: dict[str, int] = {}
+    for i in untagged:
+        if len(spellings) < _POOL * count and not is_answered(terms[i], known):
+            spellings.setdefault(term_key(terms[i]), i)
+    free = list(spellings.values())
     if not free:
         return []
 
-    first = matches.take(np.array([found[i][0] for i in free]))
+    first = phrases.first.take(np.array(free))
     vectors = terminology.vectors(first.start, first.end)
     n_groups = -(-len(free) // (2 * _GROUP_SIZE))
     cluster = (

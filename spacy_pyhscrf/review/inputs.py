@@ -21,9 +21,12 @@ from .terminology import Terminology
 
 @dataclass(frozen=True)
 class ReviewInputs:
+    """A pipeline and a text. What is computed from them is computed once, when it is first needed."""
+
     nlp: Language  # Without a model it is blank.
     records: Sequence[Record]
     cache_dir: str | None = None
+    general: Corpus | None = None  # see `Terminology.of`
 
     @classmethod
     def read(
@@ -48,7 +51,7 @@ class ReviewInputs:
         corpus = (
             self.predictions.corpus if self.nlp.pipe_names else Units.learn(self.corpus).recut(self.corpus)
         )
-        return Terminology.of(corpus, self.nlp, self.cache_dir)
+        return Terminology.of(corpus, self.nlp, self.cache_dir, self.general)
 
 
 def model_of(nlp: Language) -> Model:

@@ -1,15 +1,16 @@
 """From spans of words to what a person reads: terms, and mentions in their sentences."""
 
-from collections import Counter
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
-from .._util.arrays import Array, Ints, run_of
+from .._util.arrays import Array, Doubles, Ints, run_of
+from .._util.groups import factorize, is_first
 from ..corpus.spelling import term_identity, term_key
-from ..corpus.terms import Matches
+from ..corpus.terms import Matches, TermIndex
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 
@@ -37,28 +38,70 @@ def label_of_spans(spans: Matches | Edges, entities: Edges) -> Array:
     return np.where(keys[at] == wanted, np.append(entities.label, 0)[at], 0)
 
 
-def distinct_terms(corpus: Corpus, start: Ints, end: Ints) -> tuple[list[str], Ints]:
+def distinct_terms(corpus: Corpus, start: Array, end: Array) -> tuple[list[str], Ints]:
     """The distinct terms that the spans spell, each as it is most often written, and each span's term."""
-    texts: dict[bytes, str] = {}
-    written = []
-    for first, last in zip(start.tolist(), end.tolist(), strict=True):
-        words = corpus.words[first:last].tobytes()
-        if words not in texts:
-            texts[words] = corpus.text(first, last)
-        written.append(texts[words])
+    spelling = number_sequences(corpus.words, start, end)
+    first = np.flatnonzero(is_first(spelling))
     terms: list[str] = []
     by_identity: dict[str, int] = {}
-    by_text = {}
-    for text, _ in Counter(written).most_common():
-        by_text[text] = by_identity.setdefault(term_identity(text), len(terms))
-        if by_text[text] == len(terms):
+    numbers = np.empty(len(first), np.int32)
+    for i in np.argsort(-np.bincount(spelling), kind="stable").tolist():
+        text = corpus.text(start[first[i]], end[first[i]])
+        numbers[i] = by_identity.setdefault(term_identity(text), len(terms))
+        if numbers[i] == len(terms):
             terms.append(text)
-    return terms, np.array([by_text[text] for text in written], np.int32)
+    return terms, numbers[spelling]
+
+
+def number_sequences(words: Ints, start: Array, end: Array) -> Ints:
+    """Number the spans 0, 1, 2... in order of first appearance, so that equal words have one number."""
+    length = end - start
+    numbers = np.zeros(len(start), np.int32)
+    for step in range(length.max(initial=0)):
+        longer = np.flatnonzero(length > step)
+        numbers[longer] = factorize(numbers[longer], words[start[longer] + step])
+    return factorize(numbers, length)
 
 
 def occurrences(term: Ints, n_terms: int) -> list[Array]:
     """For each term, its places in `term`."""
     return np.split(np.argsort(term, kind="stable"), np.cumsum(np.bincount(term, minlength=n_terms)))[:-1]
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedTerms:
+    """T terms and their M matches in a corpus. Every term has a match."""
+
+    terms: list[str]
+    matches: Matches
+
+    @classmethod
+    def of(cls, terms: Sequence[str], matches: Matches) -> "MatchedTerms":
+        """Leave out the terms that have none of these matches."""
+        present, numbers = np.unique(matches.term, return_inverse=True)
+        return cls([terms[i] for i in present], matches._replace(term=numbers.astype(np.int32)))
+
+    @classmethod
+    def find(cls, terms: Sequence[str], corpus: Corpus) -> "MatchedTerms":
+        return cls.of(terms, TermIndex.build(terms).find(corpus))
+
+    @cached_property
+    def count(self) -> Array:
+        return np.bincount(self.matches.term, minlength=len(self.terms))
+
+    @cached_property
+    def first(self) -> Matches:
+        """[T] each term's first match."""
+        return self.matches.take(np.unique(self.matches.term, return_index=True)[1])
+
+    @cached_property
+    def places(self) -> list[Array]:
+        """[T] the numbers of each term's matches."""
+        return occurrences(self.matches.term, len(self.terms))
+
+    def mean(self, values: Array) -> Doubles:
+        """[T] each term's mean of a value that is given for each match."""
+        return np.bincount(self.matches.term, values, len(self.terms)) / self.count
 
 
 @dataclass(frozen=True)
@@ -91,7 +134,10 @@ class Context:
 
 def sample_contexts(corpus: Corpus, start: Array, end: Array, count: int) -> list[Context]:
     """Up to `count` different contexts, spread over the spans, since an answer holds for all of them."""
-    picks = np.unique(np.linspace(0, len(start) - 1, min(len(start), 3 * count)).round().astype(int))
-    distinct = list(dict.fromkeys(Context.of(corpus, int(start[i]), int(end[i])) for i in picks))
+    for tried in (count, 3 * count):
+        picks = np.linspace(0, len(start) - 1, min(len(start), tried)).round().astype(int).tolist()
+        distinct = list(dict.fromkeys(Context.of(corpus, int(start[i]), int(end[i])) for i in picks))
+        if len(distinct) == len(picks):
+            break
     kept = min(count, len(distinct))
     return [distinct[i * len(distinct) // kept] for i in range(kept)]

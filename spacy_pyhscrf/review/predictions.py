@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._util.arrays import Doubles, Floats, ranges
+from .._util.arrays import Bools, Doubles, Floats, ranges
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..model import Model
@@ -15,6 +15,8 @@ from .mentions import distinct_terms
 
 @dataclass(frozen=True, eq=False)
 class CorpusPredictions:
+    """A model's entities in a corpus, and all its candidate spans, each with its probability."""
+
     corpus: Corpus  # in the model's units
     labels: tuple[str, ...]  # "O" first
     entities: Edges
@@ -42,13 +44,34 @@ class CorpusPredictions:
         return np.minimum(np.bincount(ranges(start, end), weights, len(self.corpus)), 1.0)
 
     @cached_property
+    def starts(self) -> Doubles:
+        """[N + 1] the probability that an entity starts at each boundary between words."""
+        return np.bincount(self.candidates.start, self.probabilities, len(self.corpus) + 1)
+
+    @cached_property
+    def ends(self) -> Doubles:
+        """[N + 1] the probability that one ends there."""
+        return np.bincount(self.candidates.end, self.probabilities, len(self.corpus) + 1)
+
+    @cached_property
+    def tagged(self) -> Bools:
+        """[N] whether each word is in one of the entities."""
+        tagged = np.zeros(len(self.corpus), bool)
+        tagged[ranges(self.entities.start, self.entities.end)] = True
+        return tagged
+
+    @cached_property
+    def expected_f(self) -> dict[str, float]:
+        """Each class's F if the model's probabilities were true. It ranks classes, and is no estimate."""
+        size = len(self.labels)
+        right = np.bincount(self.entities.label, self.scores, size)
+        found = np.bincount(self.entities.label, minlength=size)
+        true = np.bincount(self.candidates.label, self.probabilities, size)
+        return dict(zip(self.labels[1:], (2 * right / np.maximum(found + true, 1))[1:].tolist(), strict=True))
+
+    @cached_property
     def term_counts(self) -> Counter[tuple[str, str]]:
         """How often each (term, class) is tagged."""
         terms, numbers = distinct_terms(self.corpus, self.entities.start, self.entities.end)
         pairs = zip(numbers.tolist(), self.entities.label.tolist(), strict=True)
         return Counter((terms[number], self.labels[label]) for number, label in pairs)
-
-    @property
-    def tally(self) -> Counter[tuple[str, str]]:
-        """The former name of `term_counts`."""
-        return self.term_counts

@@ -3,8 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from spacy.tokens import Doc
 
 from .._util.arrays import Array
 from ..corpus.annotations import OUTSIDE
@@ -21,6 +23,21 @@ class SimulatedUser:
     corpus: Corpus
     gold: Edges
     labels: Sequence[str]  # O first
+
+    @classmethod
+    def of(cls, corpus: Corpus, docs: Sequence[Doc]) -> "SimulatedUser":
+        """Take the gold labels from Docs that have the text of the corpus's documents."""
+        labels = (OUTSIDE, *sorted({entity.label_ for doc in docs for entity in doc.ents}))
+        rows = []
+        for doc, (first, last) in zip(docs, pairwise(corpus.documents.tolist()), strict=True):
+            starts = {at: word for word, at in enumerate(corpus.offsets[first:last].tolist(), first)}
+            ends = {at: word for word, at in enumerate(corpus.end_offsets[first:last].tolist(), first + 1)}
+            rows += [
+                (starts[entity.start_char], ends[entity.end_char], labels.index(entity.label_))
+                for entity in doc.ents
+                if entity.start_char in starts and entity.end_char in ends
+            ]
+        return cls(corpus, Edges.of(*np.array(rows).reshape(-1, 3).T), labels)
 
     def seeds(self, count: int) -> dict[str, list[str]]:
         """Each class's most frequent terms."""
@@ -40,5 +57,5 @@ class SimulatedUser:
         answered = {label: list(listed) for label, listed in seeds.items()}
         numbers = self.majority_labels(TermIndex.build(terms).find(self.corpus), len(terms))
         for term, number in zip(terms, numbers.tolist(), strict=True):
-            answered.setdefault(self.labels[number] if number else OUTSIDE, []).append(term)
+            answered.setdefault(self.labels[number], []).append(term)
         return answered

@@ -1,73 +1,74 @@
 """The terms whose answer would help a model most."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
-from scipy.special import expit
 
-from .._util.arrays import Doubles
+from .._util.arrays import Doubles, ranges
+from ..corpus.spelling import term_key
 from ..model import Model
-from .mentions import Context, Seeds, sample_contexts
+from .mentions import Context, MatchedTerms, Seeds, sample_contexts
 from .predictions import CorpusPredictions
-from .term_statistics import TermStatistics
+from .ranking import expected_gain
+from .term_candidates import TermCandidates
 from .terminology import Terminology
 
 EXAMPLES = 6
-_CANDIDATES = 2000  # terms that are looked at closely
 
 
 @dataclass(frozen=True)
 class Suggestion:
+    """A term to ask about, with examples of its use."""
+
     term: str
     proposed: str | None  # the likeliest class, if there is a model
     probability: float | None  # the model's, that a mention is exactly an entity of that class
     count: int
     contexts: list[Context]
+    gain: float = 0.0  # the points of F that the answer is expected to bring
 
 
 def suggest_terms(
     model: Model, predictions: CorpusPredictions, terminology: Terminology, seeds: Seeds, count: int
 ) -> list[Suggestion]:
-    """Up to `count` terms that are not among the seeds, best first."""
-    statistics = TermStatistics.of(predictions, terminology, seeds, max(_CANDIDATES, 4 * count))
-    suggestions = []
-    for term in _choose(statistics, terminology, count):
-        start, end, _ = statistics.matches.take(statistics.found[term])
-        label, probability = int(statistics.label[term]), float(statistics.probability[term])
-        if not label:  # No candidate has these words, so ask what they would be if they were an entity.
-            label = int(model.classify(predictions.corpus, start, end).mean(axis=0).argmax())
-        contexts = sample_contexts(predictions.corpus, start, end, EXAMPLES)
-        suggestions.append(
-            Suggestion(statistics.terms[term], predictions.labels[label], probability, len(start), contexts)
+    """Up to `count` terms that the seeds do not cover, best first."""
+    corpus, candidates = predictions.corpus, TermCandidates.find(predictions, terminology, seeds)
+    terms = candidates.unanswered
+    gains = dict(islice(best_terms(terms, terminology, expected_gain(candidates)), count))
+    labels = candidates.by_class.argmax(axis=1)
+    # Where no candidate span has a term's words, ask what they would be if they were an entity.
+    if unknown := [term for term in gains if not labels[term]]:
+        labels[unknown] = model.classify(corpus, *terms.first.take(np.array(unknown))[:2]).argmax(axis=1)
+    return [
+        Suggestion(
+            terms.terms[term],
+            predictions.labels[labels[term]],
+            float(candidates.probability[term]),
+            int(terms.count[term]),
+            sample_contexts(corpus, *terms.matches.take(terms.places[term])[:2], EXAMPLES),
+            gain,
         )
-    return suggestions
+        for term, gain in gains.items()
+    ]
 
 
-def expected_gain(statistics: TermStatistics) -> Doubles:
-    """For each term, how many mentions its answer should put right, weighted by their effect on F.
+def best_terms(terms: MatchedTerms, terminology: Terminology, gain: Doubles) -> Iterator[tuple[int, float]]:
+    """Give the best term's number and gain, discount the terms that its answer bears on, and repeat.
 
-    At an F of about 0.6, dropping a wrong mention is worth 0.4 of finding a missed one.
+    Those are its other spellings, its fragments, and the terms that are used like it.
     """
-    accepted = _chance_of_acceptance(statistics)
-    missed = np.maximum(1 - statistics.tagged - statistics.nested, 0)
-    return statistics.count * (accepted * missed + 0.4 * (1 - accepted) * statistics.tagged)
-
-
-def _chance_of_acceptance(statistics: TermStatistics) -> Doubles:
-    """A logistic regression on simulated answers in six of the corpora that the seed scorer is fitted on."""
-    # The benefit of the doubt shrinks with the count, or `the` would be asked for its frequency alone.
-    probability = statistics.probability + 0.05 / (statistics.count + 5)
-    log_odds = 2.4 + 1.3 * np.log(probability) - 4.3 * statistics.nested
-    return expit(log_odds - 0.18 * np.log(statistics.count) + 0.5 * np.log(statistics.burstiness + 0.001))
-
-
-def _choose(statistics: TermStatistics, terminology: Terminology, count: int) -> list[int]:
-    """Take the best term, discount those that its answer will also teach about, and repeat."""
-    first = statistics.matches.take(np.array([found[0] for found in statistics.found], int))
-    vectors, gain = terminology.vectors(first.start, first.end), expected_gain(statistics)
-    chosen: list[int] = []
-    while len(chosen) < count and gain.max(initial=0) > 0:
-        chosen.append(best := int(gain.argmax()))
-        gain *= 1 - 0.5 * np.clip(vectors @ vectors[best], 0, 1) ** 4
-        gain[best] = 0
-    return chosen
+    vectors, gain = terminology.vectors(terms.first.start, terms.first.end), gain.copy()
+    spelling = np.unique([term_key(term) for term in terms.terms], return_inverse=True)[1]
+    matches = terms.matches
+    while gain.max(initial=0) > 0:
+        best = int(gain.argmax())
+        yield best, float(gain[best])
+        start, end, _ = matches.take(terms.places[best])
+        first, last = np.searchsorted(matches.start, start), np.searchsorted(matches.start, end)
+        begun = ranges(first, last)
+        fragments = np.unique(begun[matches.end[begun] <= end.repeat(last - first)])
+        gain *= 1 - 0.7 * np.bincount(matches.term[fragments], minlength=len(gain)) / terms.count
+        gain *= 1 - 0.3 * np.clip(vectors @ vectors[best], 0, 1) ** 4
+        gain[spelling == spelling[best]] = 0

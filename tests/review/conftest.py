@@ -1,12 +1,9 @@
 import json
 import shutil
-import threading
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-import spacy
 from typer.testing import CliRunner
 
 from spacy_pyhscrf.cli import app
@@ -96,34 +93,6 @@ def predictions_of():
     return build
 
 
-@pytest.fixture
-def open_lesson(tmp_path):
-    """A lesson on a folder's text, with its first questions ready. Its answers go to `tmp_path`."""
-    pytest.importorskip("flask")
-    from spacy_pyhscrf.formats import read_texts
-    from spacy_pyhscrf.pipeline.pipelines import default_cache_dir
-    from spacy_pyhscrf.review.teach.lesson import Lesson
-    from spacy_pyhscrf.review.teach.notebook import Notebook
-    from spacy_pyhscrf.review.teach.trainer import Trainer
-    from spacy_pyhscrf.tokenizers import blank_pipeline
-
-    def build(folder, *, lang=None, pretokenized=False, **inputs):
-        """With `lang`, it starts with no model and no seeds."""
-        nlp = blank_pipeline(lang) if lang else spacy.load(folder / "model")
-        seeds = {} if lang else nlp.get_pipe("pyhscrf").model.seeds
-        if lang:
-            nlp.add_pipe("pyhscrf")
-        docs = [record.doc for record in read_texts(folder / "text.txt", nlp, pretokenized=pretokenized)]
-        trainer = Trainer(nlp, docs, tmp_path / "taught", default_cache_dir(), **inputs)
-        lesson = Lesson(Notebook(tmp_path / "answers.json", seeds), trainer)
-        lesson.begin()
-        while lesson.training:
-            time.sleep(0.02)
-        return lesson
-
-    return build
-
-
 @pytest.fixture(scope="module")
 def browser():
     playwright = pytest.importorskip("playwright.sync_api")
@@ -149,25 +118,3 @@ def page(browser):
     yield tab
     tab.close()
     assert not troubles
-
-
-@pytest.fixture
-def show(page):
-    """Serve a lesson and open its page."""
-    from werkzeug.serving import make_server
-
-    from spacy_pyhscrf.review.teach.server import create_app
-
-    servers = []
-
-    def visit(lesson):
-        servers.append(server := make_server("127.0.0.1", 0, create_app(lesson), threaded=True))
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        page.goto(f"http://127.0.0.1:{server.port}/")
-        page.wait_for_selector("nav a[aria-current=true]")
-        return page
-
-    yield visit
-    for server in servers:
-        server.shutdown()
-        server.server_close()

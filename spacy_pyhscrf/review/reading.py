@@ -1,5 +1,0 @@
-"""The former name of `predictions`."""
-
-from .predictions import CorpusPredictions as Reading
-
-__all__ = ["Reading"]
