@@ -8,8 +8,15 @@ from spacy.tokens import Doc
 from spacy_pyhscrf.pipeline.documents import corpus_of
 from spacy_pyhscrf.review.changes import Change, Changes
 from spacy_pyhscrf.review.predictions import CorpusPredictions
-from spacy_pyhscrf.review.report.error_analysis import ErrorAnalysis
-from spacy_pyhscrf.review.report.findings import OddSeed, check_seeds, confused_classes, profile_class
+from spacy_pyhscrf.review.report.error_analysis import ClassScore, ErrorAnalysis
+from spacy_pyhscrf.review.report.findings import (
+    OddSeed,
+    check_seeds,
+    confused_classes,
+    profile_class,
+    untagged_terms,
+    weakest_class,
+)
 from spacy_pyhscrf.review.terminology import Terminology
 
 
@@ -27,7 +34,35 @@ def test_mistakes_by_kind():
     }
     axis = ["FOOD", "TOOL", None]
     assert [analysis.row(label, axis) for label in axis] == [[1, 0, 2], [1, 0, 0], [1, 1, 0]]
+    assert [counts.total() for counts in analysis.mistakes_of("TOOL").values()] == [0, 1, 0, 1]
     assert analysis.overall == (4, 0.25, 0.25, 0.25)
+
+
+def test_class_names_that_differ_are_paired_by_their_spans():
+    gold = Doc(spacy.blank("en").vocab, ["rice", "pan", "boil"], ents=["B-Ingredient", "B-TOOL", "B-ACTION"])
+    (analysis := ErrorAnalysis()).add(gold, [(0, 4, "FOOD"), (5, 8, "TOOL")])
+    expected = ["FOOD", "TIME"], {"Ingredient": "FOOD", "ACTION": None}
+    assert analysis.unshared_classes(["FOOD", "TIME", "TOOL"]) == expected
+    assert analysis.unshared_classes(["ACTION", "Ingredient", "TOOL"]) == ([], {})
+
+
+def test_the_commonest_untagged_terms(predictions_of):
+    nouns = ["oil"] * 9 + ["fan belt"] * 5 + ["pump"] * 12 + ["today"] * 8 + ["filter"] * 3
+    sentences = [f"{('the', 'a', 'this')[i % 3]} {noun} ." for i, noun in enumerate(nouns)]
+    predictions = predictions_of(sentences, {("pump", "TOOL"): 0.9, ("oil", "FOOD"): 0.1})
+    listed = untagged_terms(
+        predictions, Terminology.of(predictions.corpus, spacy.blank("en")), {"O": ["today"]}
+    )
+    assert [entry[:2] for entry in listed] == [("oil", 9), ("fan belt", 5), ("filter", 3)]
+
+
+def test_the_weakest_class_is_by_the_best_evidence(predictions_of):
+    predictions = predictions_of(["rice pan"], {("rice", "FOOD"): 0.6, ("pan", "TOOL"): 0.9})
+    estimate = {"per_class": {"FOOD": {"f": 0.8, "entities": 9}, "TOOL": {"f": 0.3, "entities": 9}}}
+    gold = {"FOOD": ClassScore(20, 0.1, 0.1, 0.1), "TOOL": ClassScore(20, 0.5, 0.5, 0.5)}
+    assert weakest_class(predictions, None, {}) == ("FOOD", pytest.approx(0.75), "probabilities")
+    assert weakest_class(predictions, estimate, {}) == ("TOOL", 0.3, "estimate")
+    assert weakest_class(predictions, estimate, gold) == ("FOOD", 0.1, "gold")
 
 
 def test_changes_ignore_spelling_and_renaming():
@@ -96,6 +131,18 @@ def test_markup_stays_text(run, awkward, cooking, tmp_path, page, markup):
     assert word in page.inner_text("#classes") and "<b>whisk</b>" in page.inner_text("#changes")
     for section in ("#classes", "#changes", "#gold", "#documents"):
         assert name in page.inner_text(section)
+
+
+def test_the_page_shows_the_estimate_and_differing_class_names(run, cooking, tmp_path, page):
+    gold, renamed = cooking / "test.conll", tmp_path / "renamed.conll"
+    run("train", "--text", cooking / "text.txt", "--annotations", gold, "--output", tmp_path / "model")
+    renamed.write_text(gold.read_text(encoding="utf-8").replace("-FOOD", "-Ingredient"), encoding="utf-8")
+    run("report", tmp_path / "model", "--gold", renamed, "--output", tmp_path / "report.html")
+    estimate = spacy.load(tmp_path / "model").get_pipe("pyhscrf").model.estimate
+    page.goto((tmp_path / "report.html").as_uri())
+    f, low, high = (f"{100 * estimate[key]:.0f}" for key in ("f", "f_low", "f_high"))
+    assert page.locator("#estimate .total td").last.inner_text() == f"{f} ({low} to {high})"
+    assert "The gold's Ingredient may be the model's FOOD" in page.inner_text("#class-names")
 
 
 def test_a_text_with_no_entity_and_bad_arguments(run, cooking, tmp_path):

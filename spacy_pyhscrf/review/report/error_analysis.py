@@ -16,7 +16,9 @@ _REACH = 30  # characters of an example on either side
 _CUT_WORDS = re.compile(r"(?<=…)[A-Za-z]*\s|\s[A-Za-z]*(?=…$)")
 
 
-class Score(NamedTuple):
+class ClassScore(NamedTuple):
+    """The scores of one class or of all, with the number of gold entities."""
+
     gold: int
     precision: float
     recall: float
@@ -25,15 +27,26 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True)
 class Mistake:
-    """Each side is a term and its class. The same mistake in another place is equal to this one."""
+    """A gold entity and a prediction that disagree. Each is a term and its class, or is missing.
+
+    The same mistake in another place is equal to this one.
+    """
 
     gold: tuple[str, str] | None
     predicted: tuple[str, str] | None
     example: tuple[str, str, str] = field(compare=False)
 
+    @property
+    def label(self) -> str:
+        """The class that the mistake is counted under: the gold one, if there is one."""
+        return next(side[1] for side in (self.gold, self.predicted) if side)
+
 
 class ErrorAnalysis:
-    """Every wrong prediction is one mistake, and so is every gold entity that no prediction touches."""
+    """A pipeline's scores against gold labels, with its mistakes by kind and by class.
+
+    Every wrong prediction is one mistake, and so is every gold entity that no prediction touches.
+    """
 
     def __init__(self) -> None:
         self.mistakes = {kind: Counter[Mistake]() for kind in ("boundary", "class", "missed", "spurious")}
@@ -75,15 +88,36 @@ class ErrorAnalysis:
                 self._note("missed", text, entity, None)
 
     @property
-    def classes(self) -> dict[str, Score]:
+    def classes(self) -> dict[str, ClassScore]:
         rows = self._tally.scores()["ents_per_type"]
-        return {label: Score(row["gold"], row["p"], row["r"], row["f"]) for label, row in rows.items()}
+        return {label: ClassScore(row["gold"], row["p"], row["r"], row["f"]) for label, row in rows.items()}
 
     @property
-    def overall(self) -> Score:
+    def overall(self) -> ClassScore:
         scores = self._tally.scores()
         gold = sum(score.gold for score in self.classes.values())
-        return Score(gold, *(scores[f"ents_{name}"] or 0.0 for name in "prf"))
+        return ClassScore(gold, *(scores[f"ents_{name}"] or 0.0 for name in "prf"))
+
+    def mistakes_of(self, label: str) -> dict[str, Counter[Mistake]]:
+        """One class's mistakes, by kind."""
+        return {
+            kind: Counter({mistake: count for mistake, count in counts.items() if mistake.label == label})
+            for kind, counts in self.mistakes.items()
+        }
+
+    def unshared_classes(self, labels: Sequence[str]) -> tuple[list[str], dict[str, str | None]]:
+        """The model's `labels` that the gold lacks, and the gold's that the model lacks.
+
+        With each of the latter comes the one of the former that most often has the same spans, if any does.
+        """
+        in_gold = [label for label, score in self.classes.items() if score.gold]
+        only_model = [label for label in labels if label not in in_gold]
+
+        def counterpart(gold: str) -> str | None:
+            shared = {label: self.confusion[gold, label] for label in only_model}
+            return max(filter(shared.__getitem__, shared), key=shared.__getitem__, default=None)
+
+        return only_model, {label: counterpart(label) for label in in_gold if label not in labels}
 
     def row(self, gold: str | None, predicted: Iterable[str | None]) -> list[int]:
         return [self.confusion[gold, label] for label in predicted]

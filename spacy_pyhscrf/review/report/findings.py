@@ -1,24 +1,30 @@
 """What can be said of a model without gold labels."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._util.arrays import Array
+from ..._util.arrays import Array, offsets_of, ranges
 from ...corpus.annotations import OUTSIDE
 from ...corpus.terms import Matches, TermIndex
-from ..mentions import Context, Seeds, distinct_terms, occurrences
+from ..mentions import Context, Seeds, distinct_terms, identities, is_answered, occurrences
 from ..predictions import CorpusPredictions
 from ..terminology import Terminology
+from .error_analysis import ClassScore
 
 _LISTED = 12
+_UNTAGGED = 20
+_FEW_ENTITIES = 5  # A class with fewer has an F that says little.
 _DOUBTFUL = 0.15, 0.75  # the mean probabilities that count as doubt
 _CLEARLY_NEARER = 0.15  # by how much a seed's cosine with another class must beat that with its own
 
 
 class TermScore(NamedTuple):
+    """A term, with the mean probability of its mentions."""
+
     term: str
     mentions: int
     probability: float
@@ -27,6 +33,8 @@ class TermScore(NamedTuple):
 
 @dataclass(frozen=True)
 class ClassProfile:
+    """What a model tags as one class, and how sure it is."""
+
     label: str
     mentions: int
     terms: int
@@ -36,12 +44,32 @@ class ClassProfile:
 
 
 class OddSeed(NamedTuple):
+    """A seed that is tagged or used like the terms of another class."""
+
     term: str
     label: str
     resembles: str
 
 
+class UntaggedTerm(NamedTuple):
+    """A term, with the number of its occurrences that no entity touches."""
+
+    term: str
+    occurrences: int
+    example: Context
+
+
+class WeakestClass(NamedTuple):
+    """The class with the lowest F. The `source` of the F is "gold", "estimate" or "probabilities"."""
+
+    label: str
+    f: float
+    source: str
+
+
 class Confusion(NamedTuple):
+    """Two classes that the model hesitates between, with the number of such mentions and their terms."""
+
     first: str
     second: str
     mentions: int
@@ -67,6 +95,49 @@ def profile_class(predictions: CorpusPredictions, label: int) -> ClassProfile:
     return ClassProfile(
         predictions.labels[label], int(tagged.sum()), len(found), top, doubtful[:_LISTED], histogram
     )
+
+
+def untagged_terms(
+    predictions: CorpusPredictions, terminology: Terminology, seeds: Seeds
+) -> list[UntaggedTerm]:
+    """The commonest words and phrases that are mostly left untagged: where low recall shows without gold.
+
+    Rejected terms and function words are left out, and so is a term that is mostly part of a listed one.
+    """
+    corpus, rejected = predictions.corpus, identities({OUTSIDE: seeds.get(OUTSIDE, ())})
+    ngrams, tagged = terminology.ngrams, offsets_of(predictions.tagged)
+    terms, matches = ngrams.terms, ngrams.matches
+    delimited = terminology.delimiters[matches.start] | terminology.delimiters[matches.end - 1]
+    matches = matches.take((tagged[matches.end] == tagged[matches.start]) & ~delimited)
+    found = occurrences(matches.term, len(terms))
+    # A phrase comes before its words unless they are clearly commoner.
+    weights = np.bincount(matches.term, (matches.end - matches.start) ** 0.3, len(terms))
+    shown, listed = np.zeros(len(corpus), bool), []
+    for i in np.argsort(-weights, kind="stable").tolist():
+        start, end, _ = matches.take(found[i])
+        is_new = 2 * np.sum(~(shown[start] & shown[end - 1])) > ngrams.count[i]
+        if is_new and len(listed) < _UNTAGGED and not is_answered(terms[i], rejected):
+            shown[ranges(start, end)] = True
+            listed.append(UntaggedTerm(terms[i], len(start), Context.of(corpus, start[0], end[0], reach=6)))
+    return sorted(listed, key=lambda entry: -entry.occurrences)
+
+
+def weakest_class(
+    predictions: CorpusPredictions, estimate: Mapping[str, Any] | None, gold: Mapping[str, ClassScore]
+) -> WeakestClass | None:
+    """By the best evidence that there is. None if there are not two classes to compare."""
+    estimated = estimate["per_class"] if estimate else {}
+    sources = {
+        "gold": {label: row.f for label, row in gold.items() if row.gold >= _FEW_ENTITIES},
+        "estimate": {label: row["f"] for label, row in estimated.items() if row["entities"] >= _FEW_ENTITIES},
+        "probabilities": predictions.expected_f,
+    }
+    for source, scores in sources.items():
+        own = [label for label in predictions.labels if label in scores]
+        if len(own) > 1:
+            label = min(own, key=scores.__getitem__)
+            return WeakestClass(label, scores[label], source)
+    return None
 
 
 def check_seeds(

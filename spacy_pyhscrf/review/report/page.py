@@ -17,7 +17,7 @@ from ..colours import hues
 from ..inputs import ReviewInputs, model_of
 from ..predictions import CorpusPredictions
 from .error_analysis import ErrorAnalysis
-from .findings import check_seeds, confused_classes, profile_class
+from .findings import check_seeds, confused_classes, profile_class, untagged_terms, weakest_class
 
 _DOCUMENTS = 12
 _DOCUMENT_WORDS = 250
@@ -33,7 +33,8 @@ def render_report(
     ],  # what to call the "model", the "text", the "gold" and the "earlier" model
     analyses: Sequence[ErrorAnalysis] = (),  # against gold labels: of this model, then of the earlier one
 ) -> str:
-    predictions, seeds = inputs.predictions, model_of(inputs.nlp).seeds
+    predictions, model = inputs.predictions, model_of(inputs.nlp)
+    seeds, estimate = model.seeds, getattr(model, "estimate", None)
     # Classes take their colours in the order of the seed file, as on the teaching page.
     colours = hues([*seeds, *predictions.labels, *(earlier.predictions.labels if earlier else ())])
     unmatched, odd = check_seeds(predictions, inputs.terminology, seeds)
@@ -51,6 +52,7 @@ def render_report(
     pages.filters["thousands"] = "{:,}".format
     pages.filters["percent"] = "{:.0%}".format
     pages.filters["score"] = lambda share: f"{100 * share:.1f}"
+    pages.filters["points"] = lambda share: f"{100 * share:.0f}"
     return pages.get_template("report.html").render(
         names=names,
         language=inputs.nlp.lang,
@@ -59,6 +61,10 @@ def render_report(
         profiles=[profile_class(predictions, label) for label in range(1, len(predictions.labels))],
         unmatched=[(term, label) for term, label in unmatched if not respelled.get(term)],
         odd=odd,
+        untagged=untagged_terms(predictions, inputs.terminology, seeds),
+        estimate=estimate,
+        weakest=weakest_class(predictions, estimate, analyses[0].classes if analyses else {}),
+        labels=predictions.labels[1:],
         confusions=confused_classes(predictions),
         documents=list(_highlighted(predictions, inputs.records, colours)),
         analyses=analyses,
