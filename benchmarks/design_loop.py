@@ -1,118 +1,159 @@
-"""Test F after a simulated user has answered three rounds of 50 terms, starting from 10 seeds a class.
+"""Test F as a simulated user answers from the pool's gold labels, starting from 10 seeds a class.
 
-The user knows the pool's gold labels. A term gets the label that most of its matches have, where a match
-that is not exactly an entity counts as O.
+Terms: three rounds of 50. A term gets the label that most of its matches have, where a match that is not
+exactly an entity counts as O. Sentences: five rounds of 500 words, beside 2,500 words drawn at random.
 """
 
-import tempfile
-from collections import Counter
-from collections.abc import Callable, Iterator
+import json
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
-from common import Dataset, Terms, arguments, f_score, print_header, print_row, trained
-from peers import entity_ruler
+from common import Dataset, Terms, annotated, arguments, f_score, print_header, print_row, trained
+from spacy.tokens import Doc
 
-from spacy_pyhscrf._util.arrays import run_of
-from spacy_pyhscrf.corpus.spelling import term_identity
-from spacy_pyhscrf.corpus.terms import TermIndex
-from spacy_pyhscrf.formats import Record
-from spacy_pyhscrf.pipeline.documents import corpus_of
+from spacy_pyhscrf._util.atomic import text_output
+from spacy_pyhscrf.formats import SELECTION_KEY, Record
+from spacy_pyhscrf.pipeline.pipelines import default_cache_dir
+from spacy_pyhscrf.review.advice import advise
 from spacy_pyhscrf.review.inputs import ReviewInputs, model_of
-from spacy_pyhscrf.review.mentions import distinct_terms, identities, occurrences
+from spacy_pyhscrf.review.sentences import SelectedSentence, select_sentences, sentences_at
+from spacy_pyhscrf.review.simulation import SimulatedUser
 from spacy_pyhscrf.review.suggestions import suggest_terms
 
-ROUNDS, QUESTIONS = 3, 50
-Asker = Callable[[ReviewInputs, Terms], list[str]]
+TERM_ROUNDS, QUESTIONS = 3, 50
+SENTENCE_ROUNDS, WORDS = 5, 500
+Step = dict[str, Any]  # one training: its scores, and the seeds or sentences of the next
 
 
-class Round(NamedTuple):
-    f: float
-    seeds: Terms
+class Simulation:
+    """The trainings on one corpus. Each is looked up in `steps`, and is run only if it is not there."""
+
+    def __init__(
+        self, dataset: Dataset, steps: dict[str, Step], save: Callable[[], None], threads: int
+    ) -> None:
+        self.dataset, self.steps, self.save, self.threads = dataset, steps, save, threads
+
+    def terms(self, rounds: int) -> Step:
+        if not rounds:
+            return self.step("seeds", ask_terms=True, ask_sentences=True)
+        return self.step(f"terms {rounds}", seeds=self.terms(rounds - 1)["seeds"], ask_terms=True)
+
+    def sentences(self, rounds: int) -> Step:
+        if not rounds:
+            return self.terms(0)
+        labelled = [SelectedSentence(*row) for row in self.sentences(rounds - 1)["sentences"]]
+        return self.step(f"sentences {rounds}", labelled=labelled, ask_sentences=True)
+
+    def random_sentences(self) -> Step:
+        return self.step("random", sample=self.dataset.folder / f"sample{SENTENCE_ROUNDS * WORDS}.conll")
+
+    def step(self, name: str, **options: Any) -> Step:
+        if name not in self.steps:
+            self.steps[name] = self.train(**options)
+            self.save()
+        return self.steps[name]
+
+    def train(
+        self,
+        seeds: Terms | None = None,
+        labelled: list[SelectedSentence] | None = None,
+        sample: Path | None = None,
+        ask_terms: bool = False,
+        ask_sentences: bool = False,
+    ) -> Step:
+        dataset, seeds, labelled = self.dataset, seeds or self.dataset.seeds(10), labelled or []
+        annotations = annotated(sample, dataset.language) if sample else list(map(self.label, labelled))
+        given = {"texts": dataset.pool, "seeds": seeds, "annotations": annotations}
+        nlp = trained(dataset.language, settings={"threads": self.threads}, **given)
+        model, inputs = model_of(nlp), ReviewInputs(nlp, self.records, default_cache_dir())
+        step: Step = {"f": f_score(nlp, dataset.test), "estimate": model.estimate}
+        if ask_terms:
+            questions = suggest_terms(model, inputs.predictions, inputs.terminology, seeds, QUESTIONS)
+            user = SimulatedUser.of(inputs.predictions.corpus, dataset.gold)
+            step["seeds"] = user.answer([question.term for question in questions], seeds)
+            step["advice"] = advise(inputs.predictions, questions).action
+        if ask_sentences:
+            step["sentences"] = [*labelled, *self.next_sentences(inputs, labelled)]
+        return step
+
+    def next_sentences(
+        self, inputs: ReviewInputs, labelled: list[SelectedSentence]
+    ) -> list[SelectedSentence]:
+        """Those that bring the labelled words nearest to the next multiple of WORDS."""
+        words = sum(len(self.label(sentence)) for sentence in labelled)
+        wanted, taken = (round(words / WORDS) + 1) * WORDS, []
+        numbers = sentences_at(inputs.predictions.corpus, (sentence[1:4] for sentence in labelled))
+        for sentence in select_sentences(inputs.predictions, inputs.terminology, numbers):
+            size = len(self.label(sentence))
+            if words + size / 2 > wanted:
+                break
+            words += size
+            taken.append(sentence)
+        return taken
+
+    def label(self, sentence: SelectedSentence) -> Doc:
+        span = self.dataset.gold[sentence.document].char_span(sentence.start, sentence.end)
+        doc = span.as_doc()
+        doc.user_data[SELECTION_KEY] = sentence.selection
+        return doc
+
+    @cached_property
+    def records(self) -> list[Record]:
+        if [doc.text for doc in self.dataset.pool] != [doc.text for doc in self.dataset.gold]:
+            raise SystemExit(f"{self.dataset.name}: pool.txt and pool.conll have different documents.")
+        return [Record(doc) for doc in self.dataset.pool]
 
 
-class SimulatedUser:
-    def __init__(self, dataset: Dataset) -> None:
-        self.corpus = corpus_of(dataset.gold)
-        self.entities = {
-            (number, entity.start_char, entity.end_char): entity.label_
-            for number, doc in enumerate(dataset.gold)
-            for entity in doc.ents
-        }
-
-    def answer(self, terms: list[str]) -> Iterator[tuple[str, str]]:
-        """Each term with its class."""
-        matches = TermIndex.build(terms).find(self.corpus)
-        for term, found in zip(terms, occurrences(matches.term, len(terms)), strict=True):
-            start, end, _ = matches.take(found)
-            places = (
-                run_of(self.corpus.documents, start),
-                self.corpus.offsets[start],
-                self.corpus.end_offsets[end - 1],
-            )
-            votes = Counter(self.entities.get(tuple(place), "O") for place in np.stack(places, 1).tolist())
-            yield term, max(votes, key=votes.__getitem__, default="O")
-
-    def as_written(self, seeds: Terms) -> Terms:
-        """Every way in which the pool writes the terms, in its own words, as an EntityRuler needs them."""
-        spellings = {}
-        for label, terms in seeds.items():
-            start, end, _ = TermIndex.build(terms).find(self.corpus)
-            spellings[label] = sorted(
-                {" ".join(self.corpus.strings(*span)) for span in zip(start, end, strict=True)}
-            )
-        return spellings
+def terms_table(simulations: list[Simulation]) -> None:
+    rounds = [f"+{QUESTIONS * number} terms" for number in range(1, TERM_ROUNDS + 1)]
+    print_header("corpus", "10 seeds", *rounds, "sent to sentences after")
+    rows = []
+    for simulation in simulations:
+        steps = [simulation.terms(number) for number in range(TERM_ROUNDS + 1)]
+        turn = next((QUESTIONS * i for i, step in enumerate(steps) if step["advice"] != "terms"), "")
+        rows.append([step["f"] for step in steps])
+        print_row(simulation.dataset.name, *rows[-1], turn)
+    print_row("mean", *map(mean, zip(*rows, strict=True)), "")
 
 
-def suggested(inputs: ReviewInputs, seeds: Terms) -> list[str]:
-    return [
-        entry.term
-        for entry in suggest_terms(
-            model_of(inputs.nlp), inputs.predictions, inputs.terminology, seeds, QUESTIONS
-        )
-    ]
-
-
-def most_frequent(inputs: ReviewInputs, seeds: Terms) -> list[str]:
-    """The terms that the model tags most often."""
-    terms, numbers = distinct_terms(inputs.predictions.corpus, *inputs.predictions.entities[:2])
-    known = identities(seeds)
-    ranked = (terms[number] for number, _ in Counter(numbers.tolist()).most_common())
-    return [term for term in ranked if term_identity(term) not in known][:QUESTIONS]
-
-
-def simulate(dataset: Dataset, user: SimulatedUser, ask: Asker, general: bool) -> Iterator[Round]:
-    """The first model, and then the model after each round."""
-    seeds, records = dataset.seeds(10), [Record(doc) for doc in dataset.pool]
-    given = {"texts": dataset.pool, "general": dataset.general if general else None}
-    with tempfile.TemporaryDirectory() as cache:
-        for rounds_left in range(ROUNDS, -1, -1):
-            nlp = trained(dataset.language, settings={"cache_dir": cache}, seeds=seeds, **given)
-            yield Round(f_score(nlp, dataset.test), seeds)
-            if rounds_left:
-                for term, label in user.answer(ask(ReviewInputs(nlp, records, cache), seeds)):
-                    seeds = seeds | {label: [*seeds.get(label, ()), term]}
+def sentences_table(simulations: list[Simulation]) -> None:
+    rounds = [f"+{WORDS * number:,} words" for number in range(1, SENTENCE_ROUNDS + 1)]
+    print_header("corpus", *rounds, f"{WORDS * SENTENCE_ROUNDS:,} random", "gain", "estimate", "its error")
+    rows = []
+    for simulation in simulations:
+        steps = [simulation.sentences(number) for number in range(1, SENTENCE_ROUNDS + 1)]
+        f, random = steps[-1]["f"], simulation.random_sentences()["f"]
+        estimate = 100 * steps[-1]["estimate"]["f"] if steps[-1]["estimate"] else float("nan")
+        rows.append([*(step["f"] for step in steps), random, f - random, estimate, abs(estimate - f)])
+        print_row(simulation.dataset.name, *rows[-1])
+    print_row("mean", *map(mean, zip(*rows, strict=True)))
 
 
 def main() -> None:
-    parser = arguments(__doc__)
-    parser.add_argument("--general", action="store_true", help="train with the general corpus")
+    parser = arguments(__doc__, ())
+    parser.add_argument("--only", choices=("terms", "sentences"), help="one of the two tables")
+    parser.add_argument("--resume", type=Path, help="a JSON file that keeps each training's results")
+    parser.add_argument("--threads", type=int, default=0, help="for training; the results do not change")
     options = parser.parse_args()
-    datasets = [Dataset(options.root, name) for name in options.corpora]
+    results = json.loads(options.resume.read_bytes()) if options.resume and options.resume.exists() else {}
 
-    rounds = [f"+{QUESTIONS * number} suggested" for number in range(1, ROUNDS + 1)]
-    others = [f"+{QUESTIONS * ROUNDS} most frequent", f"EntityRuler, +{QUESTIONS * ROUNDS} suggested"]
-    print_header("corpus", "10 seeds", *rounds, *others)
-    rows = []
-    for dataset in datasets:
-        user = SimulatedUser(dataset)
-        ours = list(simulate(dataset, user, suggested, options.general))
-        *_, frequent = simulate(dataset, user, most_frequent, options.general)
-        ruler = f_score(entity_ruler(dataset.language, user.as_written(ours[-1].seeds)), dataset.test)
-        rows.append([*(round.f for round in ours), frequent.f, ruler])
-        print_row(dataset.name, *rows[-1])
-    print_row("mean", *map(mean, zip(*rows, strict=True)))
+    def save() -> None:
+        if options.resume:
+            with text_output(options.resume) as file:
+                json.dump(results, file)
+
+    simulations = [
+        Simulation(Dataset(options.root, name), results.setdefault(name, {}), save, options.threads)
+        for name in options.corpora
+        or sorted(pool.parent.name for pool in options.root.glob("report/*/pool.txt"))
+    ]
+    for name, table in (("terms", terms_table), ("sentences", sentences_table)):
+        if options.only in (None, name):
+            table(simulations)
+            print()
 
 
 if __name__ == "__main__":

@@ -2,14 +2,29 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from .._util.atomic import check_not_input, text_output
 from ..corpus.annotations import OUTSIDE
 from ..errors import FileError, PyhscrfError
 from .app import command, say
-from .options import Column, Encoding, Format, Partial, Pipeline, Pretokenized, Threshold
+from .options import (
+    AnnotationsSheet,
+    Column,
+    EmptyUnknown,
+    Encoding,
+    Format,
+    InclusiveEnds,
+    Partial,
+    Pipeline,
+    Pretokenized,
+    SeedsSheet,
+    Sheet,
+    TagNames,
+    Threshold,
+)
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -24,13 +39,16 @@ OptionalPipeline = Annotated[
 Lang = Annotated[str | None, Option(help="Without MODEL: the language code; en unless given.")]
 KyteaModel = Annotated[Path | None, Option(help="Without MODEL: tokenise with this KyTea model.")]
 NoCache = Annotated[bool, Option("--no-cache", help="Neither read nor write the cache of statistics.")]
+TableOutput = Annotated[
+    Path, Option("--output", "-o", help="The table to write: .csv, .tsv, .xlsx or .parquet.")
+]
 _TOOLS = ("prodigy", "doccano", "label-studio")
 
 
 @command("suggest")
 def suggest(
     text: Text,
-    output: Annotated[Path, Option("--output", "-o", help="The CSV file to write.")],
+    output: TableOutput,
     model: OptionalPipeline = None,
     count: Annotated[int, Option("--count", "-n", min=1, help="How many terms.")] = 50,
     groups: Annotated[
@@ -45,31 +63,36 @@ def suggest(
     pretokenized: Pretokenized = False,
     format: Format = None,
     column: Column = None,
+    sheet: Sheet = None,
+    seeds_sheet: SeedsSheet = None,
     encoding: Encoding = None,
 ) -> None:
     """List the terms whose answer would help most. Filled in, the list is a seed file."""
     from ..formats import read_terms
-    from ..review import sheet
+    from ..review.advice import ROUND, terms_are_worthwhile
     from ..review.groups import suggest_groups
     from ..review.inputs import model_of
+    from ..review.sheet import check_unanswered, write_groups, write_terms
     from ..review.suggestions import suggest_terms
     from .console import announce_compilation
 
-    refuse_to_replace(output, [*text, *(seeds or ())])
-    sheet.check_unanswered(output)
+    check_table_output(output, [*text, *(seeds or ()), Path(model) if model else None])
+    check_unanswered(output)
     nlp = open_pipeline(model, lang, kytea_model)
-    known = [model_of(nlp).seeds if model else {}, read_terms(seeds or []).terms]
-    answered = {OUTSIDE: [term for source in known for terms in source.values() for term in terms]}
-    inputs = inspect(nlp, text, pretokenized, format, column, encoding, no_cache)
+    given = read_terms(seeds or [], sheet=seeds_sheet, lang=nlp.lang).terms
+    own = model_of(nlp).seeds if model else {}
+    answered = {label: [*own.get(label, ()), *given.get(label, ())] for label in (*own, *given)}
+    inputs = inspect(nlp, text, pretokenized, format, column, encoding, no_cache, sheet)
     with announce_compilation():
         if model and not groups:
             terms = suggest_terms(model_of(nlp), inputs.predictions, inputs.terminology, answered, count)
-            sheet.write_terms(terms, output)
+            check_unanswered(output)  # Somebody may have saved it meanwhile.
+            write_terms(terms, output)
         else:
-            grouped = suggest_groups(
-                inputs.terminology, inputs.predictions if model else None, answered, count
-            )
-            sheet.write_groups(grouped, output)
+            predictions = inputs.predictions if model else None
+            grouped = suggest_groups(inputs.terminology, predictions, answered, count)
+            check_unanswered(output)
+            write_groups(grouped, output)
             terms = [term for group in grouped for term in group]
             for number, group in enumerate(grouped, 1):
                 say(f"{number:>3}  {', '.join(entry.term for entry in group)}")
@@ -79,6 +102,8 @@ def suggest(
         causes = check_language(inputs.corpus, nlp.lang, pretokenized)
         say(f"Warning: {next(causes, 'No new term occurs often enough to suggest. Give more text.')}")
     say(f"Wrote {len(terms)} terms to {output}. Fill in `label` with a class or O, and give it as --seeds.")
+    if model and not groups and count >= ROUND and not terms_are_worthwhile(terms):
+        say("These terms should add little. Labelled sentences will add more: see `teach` and `export`.")
 
 
 @command("report")
@@ -98,10 +123,14 @@ def report(
     partial: Partial = False,
     format: Format = None,
     column: Column = None,
+    sheet: Sheet = None,
+    annotations_sheet: AnnotationsSheet = None,
+    tag_names: TagNames = None,
+    empty_unknown: EmptyUnknown = False,
+    inclusive_ends: InclusiveEnds = False,
     encoding: Encoding = None,
 ) -> None:
     """Write one HTML page on what a model has learned, and what it gets wrong."""
-    from .._util.atomic import text_output
     from ..formats import Record, read_annotations
     from ..pipeline.evaluation import bare_copy
     from ..pipeline.pipelines import default_cache_dir, load_tagger
@@ -113,13 +142,15 @@ def report(
     sources = text or ([gold] if gold else [])
     if not sources:
         raise PyhscrfError("Give --text, --gold or both.")
-    refuse_to_replace(output, [*sources, gold])
+    check_not_input(output, [*sources, gold, model, compare])
     pipelines = [load_tagger(name, threshold=threshold) for name in (model, compare) if name]
-    labelled = [r.doc for r in read_annotations(gold, pipelines[0], partial=partial)] if gold else []
+    options: dict[str, Any] = {"partial": partial, "column": column, "sheet": annotations_sheet}
+    options |= {"tag_names": tag_names, "empty_unknown": empty_unknown, "inclusive_ends": inclusive_ends}
+    labelled = [record.doc for record in read_annotations(gold, pipelines[0], **options)] if gold else []
 
     def look_at_text(nlp: "Language") -> ReviewInputs:
         if text:
-            return inspect(nlp, text, pretokenized, format, column, encoding, no_cache)
+            return inspect(nlp, text, pretokenized, format, column, encoding, no_cache, sheet)
         records = [Record(bare_copy(nlp, doc)) for doc in labelled]
         return ReviewInputs(nlp, records, None if no_cache else default_cache_dir())
 
@@ -168,16 +199,21 @@ def export(
         str | None, Option(help="prodigy, doccano or label-studio; or docbin, the default for a .spacy file.")
     ] = None,
     count: Annotated[int, Option("--count", "-n", min=1, help="For a tool: how many sentences.")] = 200,
+    annotations: Annotated[
+        list[Path] | None, Option(help="For a tool: sentences that are labelled already. Repeatable.")
+    ] = None,
     confidence: Annotated[
         float, Option(min=0.5, max=1, help="For a DocBin: less probable labels are left missing.")
     ] = 0.8,
+    no_cache: NoCache = False,
     pretokenized: Pretokenized = False,
     format: Format = None,
     column: Column = None,
+    sheet: Sheet = None,
     encoding: Encoding = None,
 ) -> None:
     """Hand over: informative sentences for an annotation tool, or confident labels for spaCy's `ner`."""
-    from ..formats import write_records
+    from ..formats import read_annotations, write_records
     from ..pipeline.pipelines import component_of, load_tagger
     from ..review.export import confidently_labelled, preannotated
     from .console import announce_compilation
@@ -185,11 +221,16 @@ def export(
     output_format = output_format or ("docbin" if output.suffix == ".spacy" else None)
     if output_format not in (*_TOOLS, "docbin"):
         raise PyhscrfError(f"Give --output-format {', '.join(_TOOLS)} or docbin, or end the name in .spacy.")
-    refuse_to_replace(output, text)
-    inputs = inspect(load_tagger(model), text, pretokenized, format, column, encoding)
+    check_not_input(output, [*text, *(annotations or ()), model])
+    inputs = inspect(load_tagger(model), text, pretokenized, format, column, encoding, no_cache, sheet)
+    labelled = [
+        record.doc
+        for path in annotations or ()
+        for record in read_annotations(path, inputs.nlp, allow_empty=True)
+    ]
     with announce_compilation():
         if output_format in _TOOLS:
-            records = list(preannotated(inputs.nlp, inputs.records, inputs.predictions, count))
+            records = list(preannotated(inputs, count, labelled))
         else:
             records = list(confidently_labelled(inputs.records, inputs.predictions, confidence))
     write_records(records, output, format=output_format, spans_key=component_of(inputs.nlp).spans_key)
@@ -221,19 +262,26 @@ def inspect(
     column: str | None,
     encoding: str | None,
     no_cache: bool = True,
+    sheet: str | None = None,
 ) -> "ReviewInputs":
     from ..pipeline.pipelines import default_cache_dir
     from ..review.inputs import ReviewInputs
 
     options = {"pretokenized": pretokenized, "format": format, "column": column, "encoding": encoding}
-    return ReviewInputs.read(nlp, text, None if no_cache else default_cache_dir(), **options)
+    return ReviewInputs.read(nlp, text, None if no_cache else default_cache_dir(), sheet=sheet, **options)
 
 
-def refuse_to_replace(output: Path, inputs: Iterable[Path | None]) -> None:
-    if any(path and path.resolve() == output.resolve() for path in inputs):
-        raise FileError(
-            output, "it is one of the inputs, and would be replaced. Give the output another name"
-        )
+def check_table_output(output: Path, inputs: Iterable[Path | None]) -> None:
+    """Refuse, before any work, a table that cannot be written or that would replace an input."""
+    from ..formats.table_writing import TABLE_SUFFIXES, check_library
+
+    check_not_input(output, inputs)
+    if output.suffix.lower() in (".xls", ".xlsm", ".ods"):
+        raise FileError(output, f"end the name in {', '.join(TABLE_SUFFIXES)}")
+    check_library(TABLE_SUFFIXES.get(output.suffix.lower(), "csv"))
+
+
+refuse_to_replace = check_not_input
 
 
 def _tabulate(explanations: "Sequence[Explanation]") -> str:

@@ -1,67 +1,45 @@
-"""Handing the work on: sentences for a person to annotate, and confident labels for another tagger."""
+"""What `export` writes: sentences for a person to annotate, and confident labels for another tagger."""
 
-import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, pairwise
 
 import numpy as np
-from spacy.language import Language
 from spacy.tokens import Doc
 
-from .._util.arrays import ranges, run_of
 from ..corpus.annotations import OUTSIDE, SpanAnnotation
-from ..corpus.spelling import fold_all
+from ..corpus.spelling import term_key
+from ..corpus.text import Corpus
 from ..formats import Record
 from ..formats.doc_annotations import set_annotations
+from ..pipeline.documents import corpus_of
+from .inputs import ReviewInputs, model_of
 from .predictions import CorpusPredictions
+from .sentences import select_sentences
 
 
-def informative_sentences(predictions: CorpusPredictions, count: int) -> list[int]:
-    """The sentences that settle the most doubt for their length, best first.
+def preannotated(inputs: ReviewInputs, count: int, labelled: Iterable[Doc] = ()) -> Iterator[Record]:
+    """The next sentences to label, tagged. Those that are in the `labelled` Docs already are left out.
 
-    A word's doubt is shared by all its occurrences, so each sentence must bring other words.
+    Each keeps its document's fields, and says where in the document it starts and how it was selected.
     """
-    corpus, (start, end, _), p = predictions.corpus, predictions.candidates, predictions.probabilities
-    word_of = np.unique(fold_all(corpus.types), return_inverse=True)[1][corpus.words]
-    doubt = np.bincount(ranges(start, end), np.repeat(p * (1 - p), end - start), len(corpus))
-    unsettled = np.sqrt(np.bincount(word_of, doubt))  # The root keeps the commonest words from taking over.
-
-    def doubtful_words(sentence: int) -> np.ndarray:
-        words = slice(*corpus.sentences[sentence : sentence + 2])
-        return np.unique(word_of[words][doubt[words] > 0])
-
-    def worth(sentence: int) -> float:
-        length = corpus.sentences[sentence + 1] - corpus.sentences[sentence]
-        return float(unsettled[doubtful_words(sentence)].sum() / np.sqrt(length))
-
-    # Worth only falls, so a sentence needs a new look only when it comes to the top of the heap.
-    heap = [(-worth(sentence), sentence) for sentence in range(corpus.n_sentences)]
-    heapq.heapify(heap)
-    chosen: dict[bytes, int] = {}
-    while heap and len(chosen) < count:
-        _, sentence = heapq.heappop(heap)
-        if heap and (now := worth(sentence)) < -heap[0][0]:
-            heapq.heappush(heap, (-now, sentence))
-        else:
-            chosen.setdefault(word_of[slice(*corpus.sentences[sentence : sentence + 2])].tobytes(), sentence)
-            unsettled[doubtful_words(sentence)] = 0
-    return list(chosen.values())
-
-
-def preannotated(
-    nlp: Language, records: Sequence[Record], predictions: CorpusPredictions, count: int
-) -> Iterator[Record]:
-    """The informative sentences, tagged. Each keeps its document's fields and says where in it it starts."""
-    corpus = predictions.corpus
-    for sentence in informative_sentences(predictions, count):
-        first, last = corpus.sentences[sentence : sentence + 2]
-        number = int(run_of(corpus.documents, first))
-        doc, fields = records[number].doc, dict(records[number].fields)
-        span = doc.char_span(corpus.offsets[first], corpus.end_offsets[last - 1], alignment_mode="expand")
+    nlp, corpus, estimate = (
+        inputs.nlp,
+        inputs.predictions.corpus,
+        getattr(model_of(inputs.nlp), "estimate", None),
+    )
+    known = set(_sentence_keys(corpus_of(labelled)))
+    done = [number for number, key in enumerate(_sentence_keys(corpus) if known else ()) if key in known]
+    # If we are not told which sentences the model has learned from, the last draw must not be repeated.
+    seed = estimate["sentences"] if estimate and not done else 0
+    for sentence in islice(select_sentences(inputs.predictions, inputs.terminology, done, seed=seed), count):
+        doc, fields = inputs.records[sentence.document].doc, dict(inputs.records[sentence.document].fields)
+        span = doc.char_span(sentence.start, sentence.end, alignment_mode="expand")
         assert span is not None
         spaces = [bool(token.whitespace_) for token in span[:-1]]
         # Annotation tools want every id to be unique, and one document may give several sentences.
-        place = {"document": fields.pop("id", number), "offset": span.start_char}
-        yield Record(nlp(Doc(nlp.vocab, [token.text for token in span], [*spaces, False])), fields | place)
+        document = fields.pop("id", sentence.document)
+        fields |= {"document": document, "offset": span.start_char, "selection": sentence.selection}
+        yield Record(nlp(Doc(nlp.vocab, [token.text for token in span], [*spaces, False])), fields)
 
 
 def confidently_labelled(
@@ -69,8 +47,7 @@ def confidently_labelled(
 ) -> Iterator[Record]:
     """The records with the entities and the O words of at least this probability. All else is missing."""
     corpus, entities = predictions.corpus, predictions.entities
-    outside = predictions.inside <= 1 - confidence
-    outside[ranges(entities.start, entities.end)] = False
+    outside = (predictions.inside <= 1 - confidence) & ~predictions.tagged
     entities = entities.take(predictions.scores >= confidence)
     bounds = np.searchsorted(entities.start, corpus.documents)
     for number, record in enumerate(records):
@@ -87,3 +64,8 @@ def confidently_labelled(
                 record.doc, [SpanAnnotation(int(start), int(end), (name,)) for start, end, name in offsets]
             )
             yield record
+
+
+def _sentence_keys(corpus: Corpus) -> Iterator[str]:
+    """Each sentence's text, in a form that does not depend on how it is cut into words."""
+    return (term_key(corpus.text(first, last)) for first, last in pairwise(corpus.sentences.tolist()))

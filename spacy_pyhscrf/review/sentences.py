@@ -5,17 +5,23 @@ gives an unbiased estimate of quality.
 """
 
 import heapq
+import itertools
 from collections.abc import Collection, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Doubles, ranges, run_of
+from .._util.arrays import Doubles, Ints, ranges, run_of
+from .._util.groups import tally
 from ..corpus.text import Corpus
 from .predictions import CorpusPredictions
 from .terminology import Terminology
 
 RANDOM_EVERY = 3  # One sentence in this many is drawn at random.
+_OVERHEAD = 5  # Reading a sentence at all costs as much as this many more words.
+_DAMPING = 0.5  # the power of a word's doubt, which keeps the commonest words from taking over
+_UNTAGGED = 0.5  # the doubt about an untagged word, as a share of the mean doubt
+_CLASSES = 1.0  # the weight of covering classes, against that of covering words
 Selection = Literal["random", "chosen"]
 
 
@@ -52,18 +58,20 @@ def select_sentences(
     shuffled = np.random.default_rng(seed).permutation(corpus.n_sentences).tolist()
     reserved = shuffled[: len(shuffled) // RANDOM_EVERY]
     drawn = (number for number in reserved if number not in taken)
-    chosen = _most_informative(predictions, terminology, labelled, taken.union(reserved))
-    n_random, n_asked = len(set(reserved).intersection(labelled)), len(labelled)
-    while True:
-        n_asked += 1
-        number = next(chosen, None) if n_random >= n_asked // RANDOM_EVERY else None
-        if number is not None:
-            yield SelectedSentence.of(corpus, number, "chosen")
-        elif (number := next(drawn, None)) is not None:
-            n_random += 1
-            yield SelectedSentence.of(corpus, number, "random")
+    coverage = _Coverage(predictions, terminology)
+    for sentence in labelled:
+        coverage.take(sentence)
+    chosen = _most_informative(corpus, coverage, labelled, taken.union(reserved))
+    for position in itertools.count(len(labelled) + 1):
+        sources: list[tuple[Iterator[int], Selection]] = [(chosen, "chosen"), (drawn, "random")]
+        if position % RANDOM_EVERY == 0:
+            sources.reverse()
+        for numbers, selection in sources:  # The second stands in when the first has run out.
+            if (number := next(numbers, None)) is not None:
+                coverage.take(number)
+                yield SelectedSentence.of(corpus, number, selection)
+                break
         else:
-            yield from (SelectedSentence.of(corpus, number, "chosen") for number in chosen)
             return
 
 
@@ -78,28 +86,63 @@ def sentences_at(corpus: Corpus, places: Iterable[tuple[int, int, int]]) -> list
     return sorted(found)
 
 
+class _Coverage:
+    """How much a sentence would teach for its length, given the sentences that have been taken.
+
+    A word is worth the model's doubt about it in the whole text, until a sentence with it is taken. A class
+    is worth the logarithm of the number of its entities in those sentences.
+    """
+
+    def __init__(self, predictions: CorpusPredictions, terminology: Terminology) -> None:
+        corpus, (start, end, label), p = predictions.corpus, predictions.candidates, predictions.probabilities
+        doubt = np.bincount(ranges(start, end), np.repeat(p * (1 - p), end - start), len(corpus))
+        # The model has no doubt about a word that it misses altogether.
+        untagged = ~terminology.delimiters * (1 - predictions.inside)
+        doubt = doubt + _UNTAGGED * max(doubt.mean(), 0.001) * untagged
+        self.word_values = np.bincount(terminology.words, doubt) ** _DAMPING
+
+        sentence = run_of(corpus.sentences, np.arange(len(corpus)))
+        self.words = tally(sentence, terminology.words, (corpus.n_sentences, len(self.word_values))).sign()
+        self.entities = tally(
+            sentence[start], label, (corpus.n_sentences, len(predictions.labels)), p
+        ).toarray()
+        self.class_values = _CLASSES * self.entities.sum(axis=0) ** 0.25
+        self.taken_entities = np.zeros(len(predictions.labels))
+        self.costs = np.diff(corpus.sentences) + _OVERHEAD
+
+    def value(self, sentence: int) -> float:
+        classes = np.log1p(self.entities[sentence] / (1 + self.taken_entities)) @ self.class_values
+        return float((self.word_values[self._words_of(sentence)].sum() + classes) / self.costs[sentence])
+
+    def upper_bounds(self) -> Doubles:
+        """[S] no sentence's value can be more than this, whatever is taken later."""
+        return (self.words @ self.word_values + np.log1p(self.entities) @ self.class_values) / self.costs
+
+    def take(self, sentence: int) -> None:
+        self.word_values[self._words_of(sentence)] = 0
+        self.taken_entities += self.entities[sentence]
+
+    def _words_of(self, sentence: int) -> Ints:
+        return self.words.indices[slice(*self.words.indptr[sentence : sentence + 2])]
+
+
 def _most_informative(
-    predictions: CorpusPredictions, terminology: Terminology, labelled: Iterable[int], left_out: set[int]
+    corpus: Corpus, coverage: _Coverage, labelled: Iterable[int], left_out: set[int]
 ) -> Iterator[int]:
-    corpus, (start, end, _), p = predictions.corpus, predictions.candidates, predictions.probabilities
-    words = terminology.words
-    doubt: Doubles = np.bincount(ranges(start, end), np.repeat(p * (1 - p), end - start), len(corpus))
-    unsettled = np.sqrt(np.bincount(words, doubt))
+    """Greedy selection. It never gives a copy of a labelled or an earlier sentence."""
 
-    def words_of(sentence: int) -> np.ndarray:
-        return words[slice(*corpus.sentences[sentence : sentence + 2])]
+    def text_of(sentence: int) -> bytes:
+        return corpus.words[slice(*corpus.sentences[sentence : sentence + 2])].tobytes()
 
-    def worth(sentence: int) -> float:
-        return float(unsettled[np.unique(words_of(sentence))].sum() / np.sqrt(len(words_of(sentence))))
-
-    asked = {words_of(sentence).tobytes() for sentence in labelled}
-    heap = [(-worth(number), number) for number in range(corpus.n_sentences) if number not in left_out]
+    asked = set(map(text_of, labelled))
+    bounds = enumerate(coverage.upper_bounds().tolist())
+    heap = [(-bound, sentence) for sentence, bound in bounds if sentence not in left_out]
     heapq.heapify(heap)
+    # Values only fall, so a sentence needs a new look only when it comes to the top of the heap.
     while heap:
         _, sentence = heapq.heappop(heap)
-        if heap and (now := worth(sentence)) < -heap[0][0]:
-            heapq.heappush(heap, (-now, sentence))
-        elif words_of(sentence).tobytes() not in asked:
-            asked.add(words_of(sentence).tobytes())
-            unsettled[words_of(sentence)] = 0
+        if heap and (value := coverage.value(sentence)) < -heap[0][0]:
+            heapq.heappush(heap, (-value, sentence))
+        elif text_of(sentence) not in asked:
+            asked.add(text_of(sentence))
             yield sentence

@@ -6,7 +6,7 @@ from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 
 from spacy_pyhscrf.formats import Record, read_annotations
-from spacy_pyhscrf.review.export import confidently_labelled, informative_sentences
+from spacy_pyhscrf.review.export import confidently_labelled
 
 PROBABILITIES = {
     ("olive oil", "FOOD"): 0.99,
@@ -14,13 +14,6 @@ PROBABILITIES = {
     ("lid", "TOOL"): 0.3,
     ("it", "FOOD"): 0.02,
 }
-
-
-def test_each_sentence_brings_new_doubt(predictions_of):
-    sentences = ["add olive oil", "use foil", "use more foil", "find the lid", "use foil", "wait a while"]
-    predictions = predictions_of(sentences, PROBABILITIES)
-    assert informative_sentences(predictions, 3) == [1, 3, 0]
-    assert len(informative_sentences(predictions, 99)) == 5  # A repeated sentence is annotated once.
 
 
 def test_doubtful_words_are_left_missing(predictions_of):
@@ -58,6 +51,25 @@ def test_tasks_carry_the_models_entities(run, cooking, tmp_path, tool):
             spans = [[s["start"], s["end"], s["label"]] for s in task["spans"]] if spans is None else spans
         assert text in source
         assert spans == [[span.start_char, span.end_char, span.label_] for span in nlp(text).ents]
+
+
+def test_tasks_say_how_they_were_selected_and_are_not_repeated(run, cooking, tmp_path):
+    first, second, nlp = tmp_path / "first.jsonl", tmp_path / "second.jsonl", spacy.blank("en")
+    command = (
+        "export",
+        cooking / "model",
+        "--text",
+        cooking / "text.txt",
+        "--output-format",
+        "prodigy",
+        "-n",
+        9,
+    )
+    run(*command, "--output", first)
+    run(*command, "--annotations", first, "--output", second)
+    earlier, later = ([record.doc for record in read_annotations(path, nlp)] for path in (first, second))
+    assert [doc.user_data["pyhscrf_selection"] for doc in earlier] == ["chosen", "chosen", "random"] * 3
+    assert len(later) == 9 and not {doc.text for doc in earlier} & {doc.text for doc in later}
 
 
 def test_spacys_ner_learns_from_the_docbin(run, cooking, tmp_path):

@@ -10,10 +10,12 @@ import spacy
 
 from spacy_pyhscrf.corpus.spelling import term_identity
 from spacy_pyhscrf.corpus.text import Corpus
-from spacy_pyhscrf.formats import read_terms
+from spacy_pyhscrf.formats import read_table, read_terms, write_table
 from spacy_pyhscrf.review.mentions import Context, distinct_terms, identities, sample_contexts
-from spacy_pyhscrf.review.suggestions import expected_gain
-from spacy_pyhscrf.review.term_statistics import TermStatistics
+from spacy_pyhscrf.review.ranking import expected_gain
+from spacy_pyhscrf.review.sheet import check_unanswered
+from spacy_pyhscrf.review.suggestions import best_terms
+from spacy_pyhscrf.review.term_candidates import TermCandidates
 from spacy_pyhscrf.review.terminology import Terminology
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
@@ -45,31 +47,42 @@ def test_contexts_keep_to_their_sentence_and_differ():
     assert str(Context.of(corpus, 2, 3, reach=1)) == "[rice] cooks"
 
 
+def candidates_of(predictions, seeds):
+    return TermCandidates.find(predictions, Terminology.of(predictions.corpus, spacy.blank("en")), seeds)
+
+
+def questions_of(predictions, seeds):
+    candidates = candidates_of(predictions, seeds)
+    ranked = best_terms(candidates.unanswered, candidates.terminology, expected_gain(candidates))
+    return [candidates.unanswered.terms[number] for number, _ in ranked]
+
+
 def test_frequent_and_doubtful_terms_are_worth_most(predictions_of):
-    nouns = (
-        ["foil"] * 20 + ["rice"] * 20 + ["olive oil"] * 20 + ["zucchini"] * 20 + ["lid"] * 2 + ["Salt"] * 30
+    nouns = ["foil", "rice", "olive oil", "zucchini"] * 20 + ["lid"] * 2 + ["Salt"] * 30
+    scores = {("foil", "TOOL"): 0.3, ("lid", "TOOL"): 0.3, ("rice", "FOOD"): 0.99, ("Salt", "FOOD"): 0.3}
+    scores |= {("olive oil", "FOOD"): 0.7, ("oil", "FOOD"): 0.3}
+    found = candidates_of(
+        predictions_of([f"take the {noun} ." for noun in nouns], scores), {"FOOD": ["salt"]}
     )
-    probabilities = {
-        ("foil", "TOOL"): 0.3,
-        ("lid", "TOOL"): 0.3,
-        ("rice", "FOOD"): 0.99,
-        ("Salt", "FOOD"): 0.3,
-    }
-    probabilities |= {("olive oil", "FOOD"): 0.7, ("oil", "FOOD"): 0.3}
-    predictions = predictions_of([f"take the {noun} ." for noun in nouns], probabilities)
-    statistics = TermStatistics.of(
-        predictions, Terminology.of(predictions.corpus, spacy.blank("en")), {"FOOD": ["salt"]}, 100
-    )
-    gain, oil = (
-        dict(zip(statistics.terms, expected_gain(statistics), strict=True)),
-        statistics.terms.index("oil"),
-    )
-    assert (statistics.count[oil], statistics.probability[oil], statistics.nested[oil]) == pytest.approx(
-        (20, 0.3, 0.7)
-    )
+    terms = found.unanswered
+    gain, oil = dict(zip(terms.terms, expected_gain(found), strict=True)), terms.terms.index("oil")
+    assert (terms.count[oil], found.probability[oil], found.nested[oil]) == pytest.approx((20, 0.3, 0.7))
     assert gain["foil"] > max(gain["lid"], gain["rice"], gain["oil"])  # rare, certain, and a fragment
-    assert gain["zucchini"] > 0  # The model has missed it altogether.
+    assert gain["zucchini"] > gain["rice"]  # The model has missed it altogether.
+    assert gain["zucchini"] > max(gain["the"], gain["."])
     assert "Salt" not in gain
+
+
+def test_which_terms_are_asked_about(predictions_of):
+    parts = ["tyres", "TYRES", "Tyres", "oil", "OIL", "pump", "Bank of the West hose", "seal"]
+    sentences = [
+        f"{verb} {part} {when}" for part in parts for verb, when in zip("abcde", "vwxyz", strict=True)
+    ]
+    scores = {(term, "FOOD"): 0.4 for term in ("tyres", "TYRES", "OIL", "West")} | {("pump", "FOOD"): 0.97}
+    asked = questions_of(predictions_of(sentences, scores), {"FOOD": ["oil"]})
+    assert [term for term in asked if term.lower() == "tyres"] == ["tyres"]
+    assert {"Bank of the West hose", "seal"} <= set(asked)  # a whole name, and a word that is no candidate
+    assert not {"OIL", "pump", "Bank of the", "the West"} & set(asked)
 
 
 def test_a_filled_sheet_is_a_seed_file(run, cooking, tmp_path):
@@ -88,6 +101,53 @@ def test_a_filled_sheet_is_a_seed_file(run, cooking, tmp_path):
     assert "would be lost" in run("suggest", cooking / "model", *text, "--output", sheet, code=1).output
     run("suggest", cooking / "model", *text, "--seeds", sheet, "--output", tmp_path / "next.csv")
     assert not {row["term"] for row in rows[:2]} & {row["term"] for row in rows_of(tmp_path / "next.csv")}
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".parquet", ".tsv"])
+def test_other_tables_are_filled_in_and_read_back(run, awkward, tmp_path, suffix):
+    if package := {".xlsx": "openpyxl", ".parquet": "pyarrow"}.get(suffix):
+        pytest.importorskip(package)
+    sheet = tmp_path / f"terms{suffix}"
+    command = "suggest", awkward / "model", "--text", awkward / "text.txt", "--pretokenized"
+    run(*command, "--output", sheet)
+    check_unanswered(sheet)
+    if suffix == ".tsv":
+        assert "\n'=SUM(1)\t" in sheet.read_text(encoding="utf-8")
+    header, *rows = read_table(sheet)
+    write_table(sheet, [header, *([row[0], "FOOD" * (row[0] == "=SUM(1)"), *row[2:]] for row in rows)])
+    assert read_terms([sheet]).terms == {"FOOD": ["=SUM(1)"]}
+    assert "would be lost" in run(*command, "--output", sheet, code=1).output
+
+
+HEADER = "term,label,proposed,probability,count,example 1,example 2,example 3"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"{HEADER}\nleek,FOOD,FOOD,0.4,3,a,b,c,ask the chef\n",
+        f"{HEADER}\nleek,,FOOD,0.4,3,a,b,c,ask the chef\n",
+        f"{HEADER},mine\nleek,,FOOD,0.4,3,a,b,c,FOOD\n",
+        f'{HEADER}\n"leek,FOOD,FOOD,0.4,3,a,b,c\nkale,FOOD,FOOD,0.4,3,a,b,c\n',
+        f"{HEADER}\nleek,O,FOOD,0.4,3,a,b,c\n".replace(",", ";"),
+        '{"FOOD": ["leek"]}',
+        "\0\1\2",
+    ],
+)
+def test_a_file_that_somebody_wrote_in_is_kept(run, cooking, tmp_path, content):
+    (sheet := tmp_path / "terms.csv").write_text(content)
+    assert "would be lost" in run("suggest", "--text", cooking / "text.txt", "-o", sheet, code=1).output
+    assert sheet.read_text() == content
+
+
+@pytest.mark.parametrize(
+    "command", [["suggest"], ["terms", "--overwrite"], ["report"], ["export", "--output-format", "doccano"]]
+)
+def test_no_command_replaces_a_file_in_its_input_folder(run, cooking, tmp_path, command):
+    (text := tmp_path / "notes.csv").write_text("text\nBoil the rice.\n")
+    assert (
+        "would be replaced" in run(*command, cooking / "model", "--text", tmp_path, "-o", text, code=1).output
+    )
 
 
 def test_a_formula_stays_text_and_comes_back_unchanged(run, awkward, tmp_path):
