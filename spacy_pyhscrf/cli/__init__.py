@@ -5,7 +5,7 @@ from spacy.cli import app as spacy_app
 from . import interrupts  # noqa: F401
 
 # isort: split
-from . import convert, evaluate, review, tag, teach, train  # noqa: F401
+from . import convert, evaluate, review, tag, teach, terms, train  # noqa: F401
 from .app import app
 
 spacy_app.add_typer(app, name="pyhscrf")
