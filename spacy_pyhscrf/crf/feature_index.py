@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Array, Doubles, Floats, Ints, Keys
+from .._util.arrays import Array, Bools, Doubles, Floats, Ints, Keys
 from .._util.hashing import mix_all
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
@@ -24,6 +24,7 @@ class Lexicon(NamedTuple):
     word_features: Keys  # [L, T] features that come from the word's use in the text; 0 for none
     document_frequency: Floats  # [L] roughly, in how many passages the word occurs
     frequency_bands: FrequencyBands
+    lasting: Bools | None = None  # [L, D] the pretrained values that a word would have even if it were unseen
 
     @classmethod
     def empty(cls, corpus: Corpus) -> "Lexicon":

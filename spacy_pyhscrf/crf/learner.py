@@ -99,7 +99,8 @@ class Learner:
         if dropout and settings.word_dropout:
             rate = settings.word_dropout / (settings.word_dropout + lexicon.document_frequency[entries])
             unseen = self.rng.random(len(distinct)) < rate
-            spellings.values[spellings.first[:-1][unseen]] = vectors[unseen] = 0
+            spellings.values[spellings.first[:-1][unseen]] = 0
+            vectors[unseen] *= False if lexicon.lasting is None else lexicon.lasting[entries[unseen]]
             word_features[unseen] = -1
             batch.words[unseen[types]] ^= _UNSEEN
         bags = spellings, Bags.of_rows(word_features), Bags.of_rows(contexts)

@@ -13,6 +13,8 @@ from .._util.cache import digest
 from .._util.store import Store, fingerprint
 from ..errors import FileError, ModelError, PyhscrfError
 from ..teachers.protocol import Progress
+from ..word_statistics.statistics import Pretrained
+from .vectors import load_vectors, vectors_for
 
 Answer = list[tuple[int, int, str]]  # entities, by their characters in the sentence
 
@@ -41,9 +43,12 @@ class TeacherPipeline:
                 f"The teacher is a pipeline, or its name or path, not {type(source).__name__}."
             )
         self.store = Store(cache_dir, f"teacher-{key}")
-        stored = self.store.get(["labels"]) or {"labels": json.dumps(self._declared_labels()).encode()}
-        self.store.put(stored)
-        self.labels: list[str] = json.loads(stored["labels"])  # It may give others too.
+        if not (stored := self.store.get(["about"])):
+            stored["about"] = json.dumps(
+                [self._declared_labels(), bool(self.nlp.vocab.vectors.size)]
+            ).encode()
+            self.store.put(stored)
+        self.labels, self._has_vectors = json.loads(stored["about"])  # It may give other labels too.
 
     @cached_property
     def nlp(self) -> Language:
@@ -79,6 +84,12 @@ class TeacherPipeline:
         if wanted:
             progress("Asking the teacher", len(wanted), len(wanted))
         return answers, failure
+
+    def word_vectors(self, words: Sequence[str]) -> Pretrained | None:
+        """Its static vectors, if it has any. They load without its components."""
+        if not self._has_vectors:
+            return None
+        return vectors_for(load_vectors(self.__dict__.get("nlp", self.source)), words)
 
     def _declared_labels(self) -> list[str]:
         taggers = [

@@ -1,6 +1,5 @@
 """The teachers that a user can add: weak labels, another pipeline and a pretrained encoder."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -24,11 +23,10 @@ from ..teachers.protocol import Progress, Teacher
 from ..teachers.weak import WeakTeacher
 from ..teachers.weak_labels import WeakLabels, WeakSentence, absent
 from ..training.data import TrainingData
+from ..word_statistics.statistics import Pretrained
 from .encoder import CachedEncoder
 from .teacher_pipeline import TeacherPipeline
 from .weak_files import read_weak, squeezed_offsets
-
-_TEACHER_WORDS = 100_000
 
 File = str | PathLike[str]
 WeakSources = File | Iterable[Any]  # files, each a source of its own; Docs, which are one; or lists of Docs
@@ -67,27 +65,37 @@ class ExtraTeachers:
         for name, text, sentences in self.files:
             new = np.flatnonzero(absent([sentence.text for sentence in sentences], corpus))
             corpus = _joined(corpus, text.select(new)) if len(new) else corpus
-            seen |= (labels := set(_label_counts(sentences)))
-            sources.append(_renamed(name, sentences, self._classes_of(labels, classes, keep_others=True)))
+            seen |= (labels := _labels_in(sentences))
+            sources.append(_renamed(name, sentences, self._classes_of(labels, classes, keep_all=True)))
             taught |= sources[-1].classes
             classes |= taught
         if self.pipeline and len(corpus):
+            name, declared = self.pipeline.name, set(self.pipeline.labels)
+            if classes and declared and not self.label_map:  # Asking may be slow or cost money.
+                _check_overlap(name, declared, self._classes_of(declared, classes, keep_all=False))
             sentences = self._ask(self.pipeline, replace(data, corpus=corpus))
-            counts = _label_counts(sentences)
-            seen |= (labels := {*counts, *self.pipeline.labels})
-            names = self._classes_of(labels, classes, keep_others=not (classes or self.label_map))
-            sources.append(_renamed(self.pipeline.name, sentences, names))
-            self._check_overlap(self.pipeline.name, labels, names)
-            taught |= {names[label] for label in counts if label in names}
+            given = _labels_in(sentences)
+            names = self._classes_of(given | declared, classes, keep_all=not (classes or self.label_map))
+            _check_overlap(name, given | declared, names)
+            sources.append(_renamed(name, sentences, names))
+            seen |= given | declared
+            taught |= {names[label] for label in given & names.keys()}
         if unused := sorted({label for label in self.label_map if _matching(label, seen) is None}):
             have = f" Their labels are: {', '.join(sorted(seen))}." if seen else ""
             self.warnings.append(f"The label map has {unused[0]!r}, which no teacher gives.{have}")
         teachers: list[Teacher] = [WeakTeacher(source) for source in sources]
-        if self.encoder and data.vectors is None:
-            data = replace(data, vectors=word_vectors(self.encoder, corpus, data.language))
+        if data.vectors is None and len(corpus):
+            data = replace(data, vectors=self._vectors(corpus, data.language))
         return replace(
             data, corpus=corpus, teachers=[*data.teachers, *teachers], taught_classes=frozenset(taught)
         )
+
+    def _vectors(self, corpus: Corpus, language: str) -> Pretrained | None:
+        """Word vectors carry a teacher's knowledge to the words that the training text lacks."""
+        if self.encoder:
+            self.progress("Embedding the vocabulary", 0, 1)
+            return word_vectors(self.encoder, corpus, language)
+        return self.pipeline and self.pipeline.word_vectors(corpus.types)
 
     def _read(self, name: str, docs: Iterable[Doc]) -> tuple[str, Corpus, list[WeakSentence]]:
         self.progress("Reading the weak labels", 0, 0)
@@ -106,7 +114,7 @@ class ExtraTeachers:
         corpus = data.corpus
         annotated = [number for number, marks in data.marks.items() if any(mark.hard for mark in marks)]
         labelled = np.isin(run_of(corpus.documents, corpus.sentences[:-1]), annotated)
-        chosen = choose_sentences(corpus, _TEACHER_WORDS, labelled)
+        chosen = choose_sentences(corpus, self.settings.teacher_words, labelled)
         texts = [corpus.text(*corpus.sentences[s : s + 2]) for s in chosen.tolist()]
         answers, failure = pipeline.ask(texts, self.progress)
         if failure and not answers:
@@ -126,25 +134,16 @@ class ExtraTeachers:
             sentences.append(WeakSentence("".join(text.split()), [e for e in entities if e[0] < e[1]], []))
         return sentences
 
-    def _classes_of(self, labels: set[str], classes: set[str], keep_others: bool) -> dict[str, str]:
+    def _classes_of(self, labels: set[str], classes: set[str], keep_all: bool) -> dict[str, str]:
         """Each label's class: by the map, or else the one of its name in any case. The rest are left out."""
         names = {}
         for label in sorted(labels):
             mapped = _matching(label, self.label_map)
             name = self.label_map[mapped] if mapped else label
             known = _matching(name, {*classes, *self.label_map.values(), *names.values()})
-            if name != OUTSIDE and (known or keep_others):
+            if name != OUTSIDE and (known or keep_all):
                 names[label] = known or name
         return names
-
-    def _check_overlap(self, name: str, labels: set[str], names: Mapping[str, str]) -> None:
-        if not labels:
-            raise PyhscrfError(f"The teacher {name} set no entities (doc.ents) in the text.")
-        if not names:
-            raise PyhscrfError(
-                f"None of the labels of the teacher {name} is one of your classes. Map them, as in "
-                f"--label-map {min(labels)}=CLASS. Its labels are: {', '.join(sorted(labels))}."
-            )
 
 
 def parse_label_map(assignments: Iterable[str] | None) -> dict[str, str]:
@@ -157,6 +156,16 @@ def parse_label_map(assignments: Iterable[str] | None) -> dict[str, str]:
         elif assignment.strip():
             raise PyhscrfError(f"Write a label and its class as FROM=TO, not {assignment!r}.")
     return label_map
+
+
+def _check_overlap(name: str, labels: set[str], names: Mapping[str, str]) -> None:
+    if not labels:
+        raise PyhscrfError(f"The teacher {name} set no entities (doc.ents) in the text.")
+    if not names:
+        raise PyhscrfError(
+            f"None of the labels of the teacher {name} is one of your classes. Map them, as in "
+            f"--label-map {min(labels)}=CLASS. Its labels are: {', '.join(sorted(labels))}."
+        )
 
 
 def _sources(
@@ -183,8 +192,8 @@ def _matching(name: str, known: Iterable[str]) -> str | None:
     )
 
 
-def _label_counts(sentences: Sequence[WeakSentence]) -> Counter[str]:
-    return Counter(label for sentence in sentences for _, _, label in sentence.entities)
+def _labels_in(sentences: Sequence[WeakSentence]) -> set[str]:
+    return {label for sentence in sentences for _, _, label in sentence.entities}
 
 
 def _renamed(name: str, sentences: Sequence[WeakSentence], names: Mapping[str, str]) -> WeakLabels:

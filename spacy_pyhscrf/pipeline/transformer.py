@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cached_property
 
 import numpy as np
 import torch
@@ -10,11 +11,13 @@ import transformers
 from scipy.sparse import csr_array
 
 from .._util.arrays import Array, Floats, offsets_of, ranges
-from .._util.threads import thread_map
+from .._util.threads import single_threaded_blas, thread_map
+from .._util.whitening import whitening
 from ..teachers.encoder import Sentence
 
-_MOST_LAYERS = 6  # The upper layers cost as much as these, and serve the pretraining task more than ours.
+_MOST_LAYERS = 12  # Only the lower half is run: the upper layers cost as much, and tell entities no better.
 _WINDOW = 256  # word pieces
+_STATIC_AXES = 192  # It keeps the cache small.
 _GPU_BATCH = 64  # windows
 
 
@@ -26,7 +29,7 @@ class Transformer:
             config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
             if config.is_encoder_decoder:
                 raise ValueError("it has a decoder too. Name an encoder such as BERT or XLM-R.")
-            config.num_hidden_layers = min(config.num_hidden_layers, _MOST_LAYERS)
+            config.num_hidden_layers = min((config.num_hidden_layers + 1) // 2, _MOST_LAYERS)
             self.tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
             if len(self.tokenizer) <= len(self.tokenizer.all_special_ids):
                 raise ValueError("its tokenizer's files are missing.")
@@ -39,10 +42,12 @@ class Transformer:
             self.embeddings: Floats = model.get_input_embeddings().weight.detach().numpy()
             self.model = model.eval().to(self.device)
             if self.device.type == "cpu":
-                # Twice as fast. Some builds of torch have no 8-bit kernels, and stay in float32.
+                # Weights packed in half precision are twice as fast, where torch has the kernels.
+                # Eight bits would be faster still, but they spoil the vectors of some models.
                 with suppress(AttributeError, RuntimeError):
-                    plan = {torch.nn.Linear: torch.ao.quantization.per_channel_dynamic_qconfig}
-                    torch.ao.quantization.quantize_dynamic(self.model, plan, inplace=True)
+                    torch.ao.quantization.quantize_dynamic(
+                        self.model, {torch.nn.Linear}, torch.half, inplace=True
+                    )
         positions = getattr(config, "max_position_embeddings", _WINDOW + 2) - 2  # RoBERTa reserves two.
         self.window = min(_WINDOW, positions, self.tokenizer.model_max_length)
 
@@ -66,14 +71,18 @@ class Transformer:
         return vectors
 
     def embed(self, words: Sequence[str]) -> Floats:
-        """[words, D] out of context: the mean of the input embeddings of each word's pieces."""
+        """[words, D] out of context: the main axes of the mean input embedding of each word's pieces."""
         pieces = self.tokenizer([f" {word}" for word in words], add_special_tokens=False, verbose=False)
         sizes = np.array([len(ids) for ids in pieces["input_ids"]])
         ids = np.array([piece for ids in pieces["input_ids"] for piece in ids], np.int32)
         shares = (1 / sizes.repeat(sizes)).astype(np.float32)
-        return (
-            csr_array((shares, ids, offsets_of(sizes)), (len(words), len(self.embeddings))) @ self.embeddings
-        )
+        pooling = csr_array((shares, ids, offsets_of(sizes)), (len(words), len(self.embeddings)))
+        with single_threaded_blas():
+            return (pooling @ self.embeddings) @ self._axes
+
+    @cached_property
+    def _axes(self) -> Floats:
+        return whitening(self.embeddings, _STATIC_AXES, power=0)[1]
 
     def _hidden_states(self, windows: list[list[int]], threads: int) -> list[Floats]:
         """On a CPU each window runs alone on one thread, so that its vectors depend on nothing else."""

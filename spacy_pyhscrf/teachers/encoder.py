@@ -11,7 +11,7 @@ from ..corpus.text import Corpus
 from ..word_statistics.general import listed_frequencies
 from .protocol import Progress
 
-_GENERAL_WORDS = 50_000
+_GENERAL_WORDS = 40_000
 
 
 class Sentence(NamedTuple):

@@ -8,18 +8,21 @@ import numpy as np
 from .._util.arrays import Array, Floats, Keys
 from .._util.cache import cached, digest
 from .._util.hashing import mix_all
-from ..corpus.spelling import code_points
+from .._util.whitening import whitening
+from ..corpus.spelling import code_points, fold_all
 from ..corpus.text import Corpus
 from ..crf.feature_index import Lexicon
 from ..crf.rows import RowIndex
 from ..crf.spelling import FrequencyBands
 from ..word_statistics.general import general_frequencies, listed_frequencies
-from ..word_statistics.statistics import Statistics
+from ..word_statistics.statistics import Pretrained, Statistics
 
 _VERSION = 2  # Raise it whenever a feature changes: it is part of the cache's key.
 _CLUSTERS = 32, 256  # Clusters give a linear model the neighbourhoods that vectors alone cannot.
 _GENERAL_WORDS = 100_000
 _VECTOR_SCALE = 3.0
+_PRETRAINED_AXES = 128
+_COMMON = 1e-6  # About 30,000 words of a language are more frequent than this.
 
 
 def lexicon_of(
@@ -47,6 +50,28 @@ def lexicon_of(
         document_frequency=np.maximum(statistics.counts / np.maximum(statistics.burstiness, 1), 1),
         frequency_bands=FrequencyBands(RowIndex.build(arrays["keys"]), arrays["bands"]),
     )
+
+
+def with_pretrained(lexicon: Lexicon, statistics: Statistics, pretrained: Pretrained | None) -> Lexicon:
+    """Add the main axes of pretrained vectors as columns of their own.
+
+    They are all that the student knows of a common word that its text lacks, so word dropout leaves them.
+    """
+    if pretrained is None:
+        return lexicon
+    row_of = {word: row for row, word in reversed(list(enumerate(fold_all(pretrained[0]))))}
+    rows = np.array([row_of.get(word, -1) for word in lexicon.words])
+    table = np.nan_to_num(pretrained[1][rows], copy=False, posinf=0, neginf=0)
+    known = (rows >= 0) & table.any(axis=1)
+    if (own := known & (statistics.counts > 0)).sum() < 2:
+        return lexicon
+    table /= np.linalg.norm(table, axis=1, keepdims=True) + 1e-9
+    mean, projection = whitening(table[own], _PRETRAINED_AXES)
+    columns = (table - mean) @ projection * (known[:, None] * np.float32(_VECTOR_SCALE))
+    vectors = np.hstack([lexicon.vectors, columns])
+    lasting = np.zeros(vectors.shape, np.bool_)
+    lasting[statistics.general_frequency > _COMMON, lexicon.vectors.shape[1] :] = True
+    return lexicon._replace(vectors=vectors, lasting=lasting)
 
 
 def _word_features(statistics: Statistics) -> Keys:

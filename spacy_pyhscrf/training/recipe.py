@@ -20,7 +20,7 @@ from .auxiliary import fit_pointwise, span_feature_sources
 from .combiner import combine
 from .data import Progress, Summary, TrainingData
 from .fitting import fit
-from .lexicon import lexicon_of
+from .lexicon import lexicon_of, with_pretrained
 from .preparation import PreparedData, prepare
 from .self_training import self_train
 
@@ -81,7 +81,9 @@ def gather_evidence(
         lambda: lexicon_of(statistics, general, data.language, settings.cache_dir) if rich else None,
         threads,
     )
-    return lexicon or Lexicon.empty(corpus), soft_labels
+    return with_pretrained(lexicon, statistics, data.vectors) if lexicon else Lexicon.empty(
+        corpus
+    ), soft_labels
 
 
 def _recut(corpus: Corpus, units: Units, cache_dir: str | None) -> Corpus:
