@@ -11,7 +11,7 @@ from spacy_pyhscrf.pipeline.evaluation import Tally, bare_copy
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.training import Summary, TrainingData
 from spacy_pyhscrf.training.preparation import prepare
-from spacy_pyhscrf.training.recipe import gather_evidence
+from spacy_pyhscrf.training.recipe import ask_teachers
 
 VARIANTS = {
     "default": {},
@@ -44,7 +44,7 @@ def scorer_alone(data: Dataset, threshold: float) -> float:
         corpus, seeds=data.seeds(10), general=corpus_of(data.general), language=data.language
     )
     prepared = prepare(given, Settings(), Summary(), np.random.default_rng(0))
-    edges, probabilities = gather_evidence(given, prepared, Settings(), 2, lambda *_: None)[1][:2]
+    edges, probabilities = ask_teachers(given, prepared, Settings(), lambda *_: None)[1].soft_labels[:2]
     start, end, label = edges.take(best_entities(edges, probabilities, threshold))
     found = list(
         zip(corpus.offsets[start], corpus.end_offsets[end - 1], np.array(prepared.labels)[label], strict=True)

@@ -24,6 +24,10 @@ from spacy_pyhscrf.pipeline.pipelines import default_cache_dir
 from spacy_pyhscrf.tokenizers import blank_pipeline
 
 CORPORA = "jnlpba", "bc5cdr", "ncbi_disease", "wet_lab", "ja_wikipedia"
+REPORT = (
+    *("agri_titles", "anystyle_refs", "bc5cdr", "de_mobie", "indian_legal", "ja_car_parts"),
+    *("ja_wikipedia", "jnlpba", "ncbi_disease", "trial_criteria", "wet_lab", "zh_weibo"),
+)
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 Terms = dict[str, list[str]]
 
@@ -61,7 +65,7 @@ class Dataset:
 
     @property
     def language(self) -> str:
-        return "ja" if self.name.startswith("ja_") else "en"
+        return self.name[:2] if self.name[2] == "_" else "en"
 
     @property
     def pool(self) -> list[Doc]:
@@ -82,6 +86,10 @@ class Dataset:
     @property
     def general(self) -> list[Doc]:
         return tokenised(self.general_file, self.language)
+
+    def sample(self, n_words: int) -> list[Doc]:
+        """Random sentences of the pool, with their labels."""
+        return annotated(self.folder / f"sample{n_words}.conll", self.language)
 
     def seeds(self, which: int | str) -> Terms:
         return json.loads((self.folder / f"seeds{which}.json").read_text(encoding="utf-8"))

@@ -170,7 +170,7 @@ class Pyhscrf(Pipe):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return self.model.labels[1:] if self.model else ()
+        return tuple(sorted(self.model.labels[1:])) if self.model else ()
 
     @property
     def has_ids(self) -> bool:

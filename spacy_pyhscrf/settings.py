@@ -31,6 +31,7 @@ class Settings:
     seed_scorer: bool = True
     hard_seeds: bool = False
     entity_share: float | None = None
+    cross_validation: bool = True
     encoder_words: int = 40_000  # the most words of unlabelled text that an encoder reads
     teacher_words: int = 100_000  # the most words that a teacher pipeline labels
 
@@ -103,6 +104,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "paper": {
         "seed_scorer": False,
         "hard_seeds": True,
+        "cross_validation": False,
         "max_length": 6,
         "beam": None,
         "seat_general": True,

@@ -186,7 +186,21 @@ def describe(summary: "Summary") -> str:
         for label in {**summary.entities, **summary.seed_matches}
     ]
     header = ["Class", "Entities found", "Seeds (matches)" if summary.seed_matches else ""]
-    return "\n".join([*summary.notes, "", table(header, rows, "lrl")])
+    return "\n".join([*summary.notes, "", table(header, rows, "lrl"), "", _quality(summary)])
+
+
+def _quality(summary: "Summary") -> str:
+    from ..training.estimate import describe_estimate
+    from .console import table
+
+    if summary.estimate is None:
+        return summary.estimate_note or ""
+    rows = []
+    for label, own in summary.estimate["per_class"].items():
+        p, r, f, low, high = (f"{100 * own[key]:.0f}" for key in ("p", "r", "f", "f_low", "f_high"))
+        rows.append([label, f"{own['entities']:,}", p, r, f, f"{low} to {high}"])
+    header = ["Class", "Labelled", "P", "R", "F", "95% interval"]
+    return f"{describe_estimate(summary.estimate)}\n\n{table(header, rows, 'lrrrrr')}"
 
 
 def _matches(counts: Mapping[str, int]) -> str:

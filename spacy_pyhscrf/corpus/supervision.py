@@ -2,18 +2,20 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Bools, ranges
+from .._util.arrays import Bools, Ints, ranges
 from ..lattice.constraints import Constraints
 from ..lattice.edges import Edges
 from ..settings import MAX_CHUNK_WORDS
 from .annotations import SpanAnnotation
 from .text import Corpus
 
+INFERRED = "seed", "pattern"  # The sources of annotations that no person has placed.
+CHOSEN = "chosen"  # The source of a person's annotations in a sentence that was not drawn at random.
 _LOSSES = {
     "misaligned": "begin or end inside a word",
     "long": f"are longer than {MAX_CHUNK_WORDS} words",
@@ -39,6 +41,8 @@ class Supervision:
     needed: Edges  # the edges that the constraints may need, so that a lattice must have them
     excluded: Edges  # the edges that a negated mark rules out
     soft: Edges  # label 0 is a rejected span
+    annotated: Bools  # [N] the words under a person's hard annotation
+    chosen: Bools  # [N] those of them in sentences that were not drawn at random
     warnings: list[str]
     premarked: Sequence[int] = ()  # the documents whose seed matches came from a file
 
@@ -60,8 +64,11 @@ class Supervision:
 
         builder, soft, excluded = _Builder(len(corpus), len(labels)), [], []
         hard: list[Placed] = []
+        annotated, chosen = np.zeros((2, len(corpus)), np.bool_)
         for placed, aligned in _place(corpus, marks, labels):
             start, end, allowed, mark = placed
+            if mark.hard and mark.source not in INFERRED:
+                annotated[start:end], chosen[start:end] = True, mark.source == CHOSEN
             if not aligned or (mark.exact and any(allowed) and end - start > MAX_CHUNK_WORDS):
                 lose("long" if aligned else "misaligned", start, end)
             elif mark.negated and mark.exact and 0 not in allowed:
@@ -78,7 +85,32 @@ class Supervision:
             for cause, count in losses.items()
         ]
         entities, needed = _edges(builder.entities), _edges(builder.needed)
-        return cls(builder.constraints(), entities, needed, _edges(excluded), _edges(soft), warnings)
+        spans = entities, needed, _edges(excluded), _edges(soft)
+        return cls(builder.constraints(), *spans, annotated, chosen, warnings)
+
+    def without(self, hidden: Bools) -> "Supervision":
+        """As if nobody had annotated the `hidden` words, which are whole sentences."""
+        label_sets, allowed, before, length = self.constraints
+        constraints = Constraints(
+            label_sets, allowed * ~hidden, np.where(hidden, -1, before), length * ~hidden
+        )
+        spans = self._spans(("entities", "needed", "excluded"), ~hidden)
+        flags: dict[str, Any] = {"annotated": self.annotated & ~hidden, "chosen": self.chosen & ~hidden}
+        return replace(self, constraints=constraints, **spans, **flags)
+
+    def select(self, words: Ints) -> "Supervision":
+        """That of a corpus which has only these words: whole sentences, in ascending order."""
+        place = np.full(len(self.annotated), -1)
+        place[words] = np.arange(len(words))
+        spans: dict[str, Any] = {
+            name: edges.shifted(place[edges.start] - edges.start)
+            for name, edges in self._spans(("entities", "needed", "excluded", "soft"), place >= 0).items()
+        }
+        flags: dict[str, Any] = {"annotated": self.annotated[words], "chosen": self.chosen[words]}
+        return replace(self, constraints=self.constraints.take(words), **spans, **flags)
+
+    def _spans(self, names: Sequence[str], kept: Bools) -> dict[str, Any]:
+        return {name: (edges := getattr(self, name)).take(kept[edges.start]) for name in names}
 
     @property
     def known(self) -> Bools:

@@ -17,6 +17,7 @@ from ..lattice.lattice import Codes, Lattice, Potentials, encode
 from .auxiliary import SpanFeatureFinder
 from .gazetteer import SEED, rejected_edges, term_features
 from .parts import ModelParts
+from .seed_boundaries import boundaries_before, fuses_seeds
 
 _PIECE_CELLS = 30_000  # Words times labels scored at a time, so that the work stays in the processor's cache.
 
@@ -113,6 +114,9 @@ def score_corpus(
             required=required,
         )
         potentials.scores[rejected_edges(lattice, matches, kinds)] = -np.inf
+        if model.separates_seeds and matches.size > 1:
+            boundaries = boundaries_before(matches, kinds, len(piece))
+            potentials.scores[fuses_seeds(lattice.edges, boundaries)] = -np.inf
         if model.generative is not None:
             potentials = model.generative.join(potentials, lattice, batch.words, crf.generative.item())
         seeds = matches.take((kinds == SEED) & (matches.label > 0))

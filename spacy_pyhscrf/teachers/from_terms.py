@@ -25,13 +25,31 @@ class SeedTeacher:
     name = "the seed scorer"
 
     def teach(self, text: TrainingText) -> SoftLabels:
-        given = text.corpus, text.statistics, examples_of(text), len(text.labels)
-        return SoftLabels(*score_seeds(*given, threads=text.settings.n_threads, progress=text.progress))
+        """Labelled sentences are cross-fitted in two halves, as each run reads the whole text.
+
+        Each half is labelled with the other's entities as seeds. The rest of the text gets the mean.
+        """
+        if not text.folds:
+            return _score(text, text.supervision)
+        folds, runs = text.folds, []
+        for half in range(2):
+            hidden = folds.labelled & (folds.words % 2 == half)
+            edges, probabilities, *_ = _score(text, text.supervision.without(hidden))
+            weights = np.where(folds.labelled, hidden, 0.5)[edges.start]
+            runs.append(SoftLabels(edges, probabilities * weights).take(weights > 0))
+        edges, probabilities, *_ = SoftLabels.join(runs)
+        _, first, span = np.unique(encode(edges), return_index=True, return_inverse=True)
+        return SoftLabels(edges.take(first), np.bincount(span, probabilities))
 
 
-def examples_of(text: TrainingText) -> SeedMatches:
+def _score(text: TrainingText, supervision: Supervision) -> SoftLabels:
+    given = text.corpus, text.statistics, examples_of(text, supervision), len(text.labels)
+    return SoftLabels(*score_seeds(*given, threads=text.settings.n_threads, progress=text.progress))
+
+
+def examples_of(text: TrainingText, supervision: Supervision) -> SeedMatches:
     """Everything that the user has named, wherever it occurs: terms, soft marks and annotated entities."""
-    corpus, gazetteer, supervision = text.corpus, text.gazetteer, text.supervision
+    corpus, gazetteer = text.corpus, text.gazetteer
     matches = text.term_matches
     found = Edges(matches.start, matches.end, gazetteer.labels[matches.term])
     noisy = matches.term >= gazetteer.n_seeds

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from .._util.arrays import Floats
 from ..corpus.annotations import OUTSIDE, SpanAnnotation
@@ -45,6 +46,8 @@ class Summary:
     entities: dict[str, int] = field(default_factory=dict)  # by class, how many the training text has
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    estimate: dict[str, Any] | None = None  # cross-validated precision, recall and F; see docs/quality.md
+    estimate_note: str | None = None  # why there is no estimate, and how to get one
 
 
 def stage(progress: Progress, name: str, total: int) -> Callable[[int], None]:

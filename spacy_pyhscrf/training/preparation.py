@@ -2,30 +2,34 @@
 
 import dataclasses
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from .._util.arrays import Bools
+from .._util.arrays import Array, Bools, Ints, ranges
 from ..corpus.annotations import OUTSIDE
-from ..corpus.supervision import Supervision
+from ..corpus.supervision import CHOSEN, INFERRED, Supervision
 from ..corpus.terms import Matches, TermIndex
 from ..corpus.text import Corpus
 from ..corpus.units import Units
 from ..errors import PyhscrfError
 from ..lattice.edges import Edges
 from ..model.gazetteer import Gazetteer
+from ..model.seed_boundaries import boundaries_before
 from ..settings import MAX_CHUNK_WORDS, MAX_CLASSES, Settings
+from ..teachers.folds import Folds
 from . import input_checks
 from .budget import within_budget
 from .data import Summary, TermLists, TrainingData
+from .placement import Annotations, place_annotations
 from .seeds import count_matches, merge_marks, seed_marks, with_variants
 from .words import in_one_set_of_units
 
 _LONGEST_SENTENCE = 500  # Longer ones are cut for training, so that every batch is small.
 _LITTLE_TEXT = 3_000  # words
-_TEACHER = 0.3  # What a sentence that the seed scorer labelled counts, beside one that a person did.
-_ENOUGH_ENTITIES = 500  # With this many annotated, it counts half of that.
-_INFERRED = "seed", "pattern"  # The sources of marks that no person has placed.
+_TEXT_WEIGHT = 0.3  # What a sentence that a teacher labelled counts, until cross-validation knows better.
+_ENOUGH_LABELLED = 50_000  # words. With more, the seed scorer has nothing to add.
+_FUSED_SHARE = 0.2  # Seeds may be fused if annotated entities run across this share of their boundaries.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,28 +44,40 @@ class PreparedData:
     supervision: Supervision
     seeds: TermLists  # as the user gave them
     general: Corpus | None  # if PYHSMM is to seat it
-    teacher_weight: float  # what a sentence labelled by the seed scorer counts; 0 if it is not to run
+    teacher_weight: float  # what a sentence labelled by the teachers counts; 0 if they are not to run
     positive_only: bool  # whether the user's marks hardly say where entities are not
+    folds: Folds
+    seed_boundaries: Ints | None  # see `boundaries_before`; None if entities may run across them
 
     @property
     def has_little_text(self) -> bool:
-        return self.teacher_weight > 0 and len(self.corpus) < _LITTLE_TEXT
+        return self.teacher_weight > 0 and len(self.corpus) < _LITTLE_TEXT and not self.folds
+
+    def select(self, sentences: Array) -> "PreparedData":
+        """These sentences alone, to train on without teachers."""
+        corpus = self.corpus.select(sentences)
+        supervision = self.supervision.select(ranges(*self.corpus.sentences[[sentences, sentences + 1]]))
+        matches = self.gazetteer.index.find(corpus)
+        return dataclasses.replace(self, corpus=corpus, term_matches=matches, supervision=supervision)
 
 
 def prepare(
     data: TrainingData, settings: Settings, summary: Summary, rng: np.random.Generator
 ) -> PreparedData:
-    corpus, labels = data.corpus, _labels(data)
+    corpus, labels = data.corpus, _labels(data, settings)
     if not len(corpus):
         raise PyhscrfError("There is no text to learn from: every document is empty.")
     seeds = with_variants(data.seeds, data.variants)
-    annotated = [
-        number for number, marks in data.marks.items() if any(m.source not in _INFERRED for m in marks)
-    ]
+    annotated = _annotated_documents(data.marks)
     premarked = [number for number, marks in data.marks.items() if any(m.source == "seed" for m in marks)]
+    corpus, marks, n_repeated = place_annotations(
+        corpus, _with_selection(data), set(annotated) - {*premarked}
+    )
+    if n_repeated:
+        summary.notes.append(f"{n_repeated:,} annotated sentences are in the text too, and count once.")
     if len(corpus) > settings.max_words:
         matches = TermIndex.build([term for terms in seeds.values() for term in terms]).find(corpus)
-        corpus = within_budget(corpus, settings.max_words, annotated, matches, rng)
+        corpus = within_budget(corpus, settings.max_words, _annotated_documents(marks), matches, rng)
         summary.notes.append(
             f"The text has {len(data.corpus):,} words and the budget (max_words) is {settings.max_words:,}, "
             f"so training used a sample of whole documents with {len(corpus):,} words. Annotated documents "
@@ -73,7 +89,6 @@ def prepare(
     of_seeds = matches.take(matches.term < gazetteer.n_seeds)
     count_matches(corpus, data.seeds, data.variants, of_seeds, summary)
 
-    marks = data.marks
     obeyed = settings.hard_seeds or not settings.seed_scorer  # Without the scorer nothing could weigh them.
     if obeyed:
         terms, own = (seeds, of_seeds) if seeds or annotated or data.marks else (data.dictionary, matches)
@@ -99,6 +114,7 @@ def prepare(
             else "No annotated entity could be used."
         )
         raise PyhscrfError(" ".join(["There is nothing to learn from.", cause, *summary.warnings[:3]]))
+    folds = Folds.of(corpus, supervision, settings.cross_validation)
     prepared = PreparedData(
         corpus,
         units,
@@ -108,8 +124,10 @@ def prepare(
         supervision,
         seeds={label: list(terms) for label, terms in data.seeds.items()},
         general=data.general if settings.seat_general else None,
-        teacher_weight=_teacher_weight(supervision) if settings.seed_scorer else 0.0,
+        teacher_weight=_teacher_weight(data, settings, supervision),
         positive_only=bool(supervision.outside.sum() < supervision.known.sum() / 4),
+        folds=folds,
+        seed_boundaries=_seed_boundaries(gazetteer, matches, supervision) if gazetteer.n_seeds else None,
     )
     summary.warnings += input_checks.scant_text(corpus, prepared.general, prepared.has_little_text)
     summary.warnings += [
@@ -121,18 +139,39 @@ def prepare(
     return prepared
 
 
-def _teacher_weight(supervision: Supervision) -> float:
-    """How much the seed scorer's labels count beside a person's. They fade as annotation takes over."""
-    if supervision.known.mean() > 0.98:
-        return 0.0
-    # Entities marked without the O words round them say nothing of where entities are not.
-    in_context = min(supervision.entities.size, supervision.outside.sum() / 3)
-    weight = 1 / (1 + float(in_context / _ENOUGH_ENTITIES) ** 2)
-    return _TEACHER * weight if weight > 0.03 else 0.0
+def _annotated_documents(annotations: Annotations) -> list[int]:
+    return [number for number, own in annotations.items() if any(one.source not in INFERRED for one in own)]
 
 
-def _labels(data: TrainingData) -> tuple[str, ...]:
+def _with_selection(data: TrainingData) -> Annotations:
+    """The annotations, with those of chosen sentences saying so themselves, as they may change document."""
+    return {**data.marks} | {
+        number: [one if one.source in INFERRED else dataclasses.replace(one, source=CHOSEN) for one in own]
+        for number, own in data.marks.items()
+        if number in data.chosen
+    }
+
+
+def _teacher_weight(data: TrainingData, settings: Settings, supervision: Supervision) -> float:
+    """0 if there are no teachers, or if the annotations leave them nothing to add."""
+    known = supervision.known
+    in_context = known.sum() if supervision.outside.any() else 0
+    needed = data.teachers or (settings.seed_scorer and in_context < _ENOUGH_LABELLED)
+    return _TEXT_WEIGHT if needed and known.mean() <= 0.98 else 0.0
+
+
+def _seed_boundaries(gazetteer: Gazetteer, matches: Matches, supervision: Supervision) -> Ints | None:
+    """The places between seeds of different classes, unless the user's own entities often run across them."""
+    annotated, (start, end, _) = supervision.annotated, supervision.entities
+    boundaries = boundaries_before(*gazetteer.as_edges(matches, MAX_CHUNK_WORDS), len(annotated))
+    fused, seen = (boundaries[end - 1] - boundaries[start]).sum(), np.diff(boundaries)[annotated].sum()
+    return None if fused > _FUSED_SHARE * seen else boundaries
+
+
+def _labels(data: TrainingData, settings: Settings) -> tuple[str, ...]:
     classes = sorted(data.named_classes | data.taught_classes)
+    if settings.features == "rich":
+        classes.sort(key=partial(_first_examples, data))
     if not classes:
         raise PyhscrfError("There is no class to learn. Give seeds, a dictionary or annotated entities.")
     if len(classes) > MAX_CLASSES:
@@ -141,6 +180,18 @@ def _labels(data: TrainingData) -> tuple[str, ...]:
             "term and not a class, the columns of a seed file are the wrong way round."
         )
     return (OUTSIDE, *classes)
+
+
+def _first_examples(data: TrainingData, label: str) -> tuple[list[str], str, tuple[int, int]]:
+    """A key that numbers the classes by their examples. By their names, a renaming would change the model."""
+    annotated = (
+        (number, one.start) for number, own in data.marks.items() for one in own if label in one.labels
+    )
+    return (
+        sorted(data.seeds.get(label, ())),
+        min(data.dictionary.get(label, ()), default=""),
+        next(annotated, (0, 0)),
+    )
 
 
 def _one_of_each(labels: tuple[str, ...], classes: frozenset[str]) -> Edges:

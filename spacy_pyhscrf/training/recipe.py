@@ -1,28 +1,33 @@
 """The order of work, from the user's input to a frozen model."""
 
+import dataclasses
 from collections.abc import Callable
 from importlib.metadata import version
 
 import numpy as np
 
 from .._util.cache import cached, digest
-from .._util.threads import single_threaded_blas, thread_map, together
+from .._util.threads import single_threaded_blas, thread_map
 from ..corpus.text import Corpus
 from ..corpus.units import Units
 from ..crf.feature_index import Lexicon
 from ..errors import PyhscrfError
+from ..lattice.edges import Edges
 from ..model import Model
-from ..settings import Settings
+from ..model.seed_boundaries import fuses_seeds
+from ..settings import MAX_CHUNK_WORDS, Settings
 from ..teachers.from_terms import SeedTeacher
 from ..teachers.protocol import SoftLabels, TrainingText
 from ..word_statistics.statistics import build_statistics
 from .auxiliary import fit_pointwise, span_feature_sources
-from .combiner import combine
+from .combiner import Combination, combine
 from .data import Progress, Summary, TrainingData
 from .fitting import fit
+from .input_checks import odd_yields
 from .lexicon import lexicon_of, with_pretrained
 from .preparation import PreparedData, prepare
 from .self_training import self_train
+from .validation import cross_validate, validated, why_no_estimate
 
 
 def train(
@@ -40,50 +45,78 @@ def train(
             "These settings learn what is not an entity from a general corpus: give one "
             "(--general, or --paths.general for a config)."
         )
-    progress = progress or (lambda stage, done, total: None)
-    threads = settings.n_threads
+    progress = progress or _silent
     rng, summary = np.random.default_rng(settings.seed), Summary()
     with single_threaded_blas():
         progress("Matching seeds", 0, 1)
         prepared = prepare(data, settings, summary, rng)
         auxiliary = span_feature_sources(data, settings, prepared, summary)
-        lexicon, soft_labels = gather_evidence(data, prepared, settings, threads, progress)
+        lexicon, combination = ask_teachers(data, prepared, settings, progress)
+        if combination and combination.text_weight is not None:
+            prepared = dataclasses.replace(prepared, teacher_weight=combination.text_weight)
+            summary.notes.append(combination.note)
+        soft_labels = _without_fusions(combination, prepared) if prepared.teacher_weight else None
 
-        def learn(prepared: PreparedData, soft_labels: SoftLabels | None) -> Model:
-            if settings.has_crf:
-                return fit(prepared, lexicon, soft_labels, auxiliary, settings, rng, progress)
-            return fit_pointwise(prepared, settings, rng, progress)
+        def learn(
+            part: PreparedData, soft_labels: SoftLabels | None = None, show: Progress = progress
+        ) -> Model:
+            if not settings.has_crf:
+                return fit_pointwise(part, settings, rng, show)
+            model = fit(part, lexicon, soft_labels, auxiliary, settings, rng, show)
+            return dataclasses.replace(model, separates_seeds=prepared.seed_boundaries is not None)
 
         for model in self_train(learn, prepared, soft_labels, summary, rng):
             observe(model)
-        summary.entities = _count_entities(model, prepared.corpus, threads, progress)
+        if prepared.folds:
+            held_out = soft_labels or cross_validate(
+                lambda part: learn(part, None, _silent), prepared, progress
+            )
+            model = validated(model, held_out, soft_labels is not None, prepared, summary)
+        summary.estimate_note = None if summary.estimate else why_no_estimate(prepared)
+        _describe_entities(model, prepared, bool(data.teachers), settings.n_threads, progress, summary)
     return model, summary
 
 
-def gather_evidence(
-    data: TrainingData, prepared: PreparedData, settings: Settings, threads: int, progress: Progress
-) -> tuple[Lexicon, SoftLabels | None]:
-    """What the unlabelled text says of words, and with the seeds' help of chunks."""
+def ask_teachers(
+    data: TrainingData, prepared: PreparedData, settings: Settings, progress: Progress
+) -> tuple[Lexicon, Combination | None]:
+    """What the unlabelled text says of its words, and what the teachers say of its spans."""
     corpus, rich = prepared.corpus, settings.features == "rich"
     if not (settings.has_crf and (rich or prepared.teacher_weight)):
         return Lexicon.empty(corpus), None
     progress("Corpus statistics", 0, 1)
     general = data.general and _recut(data.general, prepared.units, settings.cache_dir)
     statistics = build_statistics(
-        corpus, general, data.language, data.vectors, threads=threads, cache_dir=settings.cache_dir
+        corpus, general, data.language, data.vectors, threads=settings.n_threads, cache_dir=settings.cache_dir
     )
-    terms = prepared.gazetteer, prepared.term_matches
-    text = TrainingText(corpus, prepared.labels, *terms, prepared.supervision, statistics, settings, progress)
+    lexicon = lexicon_of(statistics, general, data.language, settings.cache_dir)
+    lexicon = with_pretrained(lexicon, statistics, data.vectors)
     has_examples = len(prepared.term_matches.term) or prepared.supervision.soft.size or data.marks
-    teachers = [*([SeedTeacher()] if prepared.teacher_weight and has_examples else []), *data.teachers]
-    soft_labels, lexicon = together(
-        lambda: combine(teachers, text) if teachers else None,
-        lambda: lexicon_of(statistics, general, data.language, settings.cache_dir) if rich else None,
-        threads,
+    teachers = [*([SeedTeacher()] if settings.seed_scorer and has_examples else []), *data.teachers]
+    text = TrainingText(
+        corpus=corpus,
+        labels=prepared.labels,
+        gazetteer=prepared.gazetteer,
+        term_matches=prepared.term_matches,
+        supervision=prepared.supervision,
+        statistics=statistics,
+        settings=settings,
+        progress=progress,
+        lexicon=lexicon,
+        folds=prepared.folds,
     )
-    return with_pretrained(lexicon, statistics, data.vectors) if lexicon else Lexicon.empty(
-        corpus
-    ), soft_labels
+    combination = combine(teachers, text) if teachers and prepared.teacher_weight else None
+    return lexicon if rich else Lexicon.empty(corpus), combination
+
+
+def _silent(stage: str, done: int, total: int) -> None:
+    pass
+
+
+def _without_fusions(combination: Combination | None, prepared: PreparedData) -> SoftLabels | None:
+    if combination is None or prepared.seed_boundaries is None:
+        return combination and combination.soft_labels
+    return combination.soft_labels.take(~fuses_seeds(combination.soft_labels.edges, prepared.seed_boundaries))
 
 
 def _recut(corpus: Corpus, units: Units, cache_dir: str | None) -> Corpus:
@@ -94,10 +127,22 @@ def _recut(corpus: Corpus, units: Units, cache_dir: str | None) -> Corpus:
     return Corpus.from_arrays(cached(cache_dir, key, lambda: units.recut(corpus).to_arrays()))
 
 
-def _count_entities(model: Model, corpus: Corpus, threads: int, progress: Progress) -> dict[str, int]:
+def _describe_entities(
+    model: Model,
+    prepared: PreparedData,
+    other_teachers: bool,
+    threads: int,
+    progress: Progress,
+    summary: Summary,
+) -> None:
+    """Count what the model finds in its own training text, and warn if that is implausible."""
     progress("Tagging the text", 0, 1)
-    pieces = [piece for _, piece in corpus.pieces(70_000)]
-    found = np.concatenate(thread_map(lambda piece: model.tag(piece)[0].label, pieces, threads))
+    pieces = prepared.corpus.pieces(70_000)
+    found = Edges.join(thread_map(lambda piece: model.tag(piece[1])[0].shifted(piece[0]), pieces, threads))
     progress("Tagging the text", 1, 1)
-    counts = np.bincount(found, minlength=len(model.labels)).tolist()
-    return dict(zip(model.labels[1:], counts[1:], strict=True))
+    counts = np.bincount(found.label, minlength=len(model.labels)).tolist()
+    summary.entities = dict(sorted(zip(model.labels[1:], counts[1:], strict=True)))
+    from_terms_alone = not (other_teachers or prepared.supervision.annotated.any())
+    if from_terms_alone and prepared.teacher_weight and not prepared.has_little_text:
+        matches = prepared.gazetteer.as_edges(prepared.term_matches, MAX_CHUNK_WORDS)[0]
+        summary.warnings += odd_yields(model.labels, found, matches, len(prepared.corpus))

@@ -155,6 +155,8 @@ def _extended(
         constraints=constraints,
         entities=Edges.join([supervision.entities, entities]),
         needed=Edges.join([supervision.needed, entities]),
+        annotated=np.pad(supervision.annotated, (0, len(added))),
+        chosen=np.pad(supervision.chosen, (0, len(added))),
     )
     if soft_labels:
         # A word with no soft label is O, so the model's own probabilities label the unknown words.

@@ -76,7 +76,9 @@ def test_a_class_with_few_terms_is_also_described_by_its_name():
     }
     data = TrainingData(corpus_from(["the pan , sieve , salt , rice , egg , leek , ham"]), seeds=seeds)
     prepared = prepare(data, Settings(), Summary(), np.random.default_rng(0))
-    absent = {term: prepared.labels[label] for term, label in examples_of(prepared).absent}
+    absent = {
+        term: prepared.labels[label] for term, label in examples_of(prepared, prepared.supervision).absent
+    }
     assert absent == {"wok": "UNSEEN", "Stock Pot": "StockPot", "kitchen tool": "kitchen_tool"}
 
 
