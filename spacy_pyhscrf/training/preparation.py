@@ -182,16 +182,11 @@ def _labels(data: TrainingData, settings: Settings) -> tuple[str, ...]:
     return (OUTSIDE, *classes)
 
 
-def _first_examples(data: TrainingData, label: str) -> tuple[list[str], str, tuple[int, int]]:
+def _first_examples(data: TrainingData, label: str) -> tuple[bool, list[str], str, tuple[int, int]]:
     """A key that numbers the classes by their examples. By their names, a renaming would change the model."""
-    annotated = (
-        (number, one.start) for number, own in data.marks.items() for one in own if label in one.labels
-    )
-    return (
-        sorted(data.seeds.get(label, ())),
-        min(data.dictionary.get(label, ()), default=""),
-        next(annotated, (0, 0)),
-    )
+    seeds, entry = sorted(data.seeds.get(label, ())), min(data.dictionary.get(label, ()), default="")
+    places = ((number, one.start) for number, own in data.marks.items() for one in own if label in one.labels)
+    return not seeds, seeds, entry, next(places, (0, 0))
 
 
 def _one_of_each(labels: tuple[str, ...], classes: frozenset[str]) -> Edges:

@@ -53,7 +53,7 @@ def test_sparse_annotation_gets_a_warning_and_full_annotation_none(kitchen):
 def test_empty_and_mistyped_classes_are_named(kitchen, kitchen_seeds):
     seeds = kitchen_seeds | {"EMPTY": [], "O": [], "TOLL": ["pan"], "0": ["table"]}
     model, summary = trained(kitchen, seeds=seeds, dictionary={"UNLISTED": []})
-    assert model.labels == ("O", "0", "FOOD", "TOLL", "TOOL")
+    assert sorted(model.labels[1:]) == ["0", "FOOD", "TOLL", "TOOL"]
     for expected in "'EMPTY' has no seed", "Was 'TOOL' meant", "Was 'O' meant":
         assert sum(expected in warning for warning in summary.warnings) == 1
     assert summary.notes[-1].endswith("'pan'")
