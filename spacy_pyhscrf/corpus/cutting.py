@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, filterfalse
 
 import numpy as np
 
@@ -36,17 +36,14 @@ def without_stuck_marks(corpus: Corpus) -> Corpus:
 
     Documents that came cut into words stay as they are.
     """
-    stuck = {
-        number: places
-        for number, word in enumerate(corpus.types)
-        if not word.isalnum() and len(word) > 1 and (places := _mark_edges(word))
-    }
+    marked = filterfalse(str.isalnum, corpus.types)
+    stuck = {word: places for word in marked if len(word) > 1 and (places := _mark_edges(word))}
     if not stuck:
         return corpus
-    words = _raw_occurrences(corpus, list(stuck))
+    words = _raw_occurrences(corpus, set(stuck))
     if not len(words):
         return corpus
-    places_of = [stuck[number] for number in corpus.words[words].tolist()]
+    places_of = [stuck[corpus.types[number]] for number in corpus.words[words].tolist()]
     split = words.repeat([len(places) for places in places_of])
     return recut_at(corpus, words[:0], split, np.fromiter(chain.from_iterable(places_of), np.int32))
 
@@ -118,7 +115,9 @@ class KeptTerms:
         return replace(corpus, sentences=np.setdiff1d(corpus.sentences, ranges(found.start + 1, found.end)))
 
     def _cut_stops(self, corpus: Corpus) -> Corpus:
-        stopped = [n for n, word in enumerate(corpus.types) if word[-1] == "." and word.strip(".")]
+        stopped = {
+            word for word in filterfalse(str.isalnum, corpus.types) if word[-1] == "." and word.strip(".")
+        }
         if not stopped:
             return corpus
         found = self._stopped.candidates(corpus, corpus.sentences)
@@ -140,10 +139,9 @@ def _is_initial(corpus: Corpus, word: int) -> bool:
     return len(first) == 2 and first[1] == "." and bool(rest) and rest[0].islower()
 
 
-def _raw_occurrences(corpus: Corpus, types: list[int]) -> Array:
+def _raw_occurrences(corpus: Corpus, types: set[str]) -> Array:
     """The words of these types in the documents that did not come cut into words."""
-    wanted = np.zeros(len(corpus.types), np.bool_)
-    wanted[types] = True
+    wanted = np.fromiter(map(types.__contains__, corpus.types), np.bool_, len(corpus.types))
     words = np.flatnonzero(wanted[corpus.words])
     return words[~corpus.is_pretokenized[run_of(corpus.documents, words)]]
 

@@ -57,6 +57,18 @@ class TermMatching:
             t.lower() if quick and t.isalnum() and t.isascii() else unsigned_key(t, language) for t in texts
         ]
 
+    def word_keys(self, words: Sequence[str]) -> list[str]:
+        """`keys` for texts with no whitespace. Those in ASCII are done in one piece, which is faster."""
+        if self.language in WORDFREQ_SPELLS or not words:
+            return self.keys(words)
+        joined = " ".join(words)
+        keys = joined.lower().replace("-", "").split(" ")
+        if not joined.isascii():
+            others = [number for number, word in enumerate(words) if not word.isascii()]
+            for number, key in zip(others, self.keys([words[number] for number in others]), strict=True):
+                keys[number] = key
+        return keys
+
     def signs(self, term: str) -> tuple[bool, bool]:
         return signs_of(term)
 

@@ -14,8 +14,9 @@ from .text import Corpus
 
 _STOP, _WIDE_STOP, _CLOSER, _QUOTE, _COMMA, _BULLET = range(1, 7)
 _PUNCTUATION = np.zeros(0x10000, np.uint8)
+_STOPS, _WIDE_STOPS = ".!?…।؟", "。｡．！？"
 for _kind, _marks in enumerate(
-    [".!?…।؟", "。｡．！？", ")]}”’»」』）】〉》｣", "\"'", ",、，､", "-*•・●■◆#>|"], 1
+    [_STOPS, _WIDE_STOPS, ")]}”’»」』）】〉》｣", "\"'", ",、，､", "-*•・●■◆#>|"], 1
 ):
     _PUNCTUATION[[ord(mark) for mark in _marks]] = _kind
 
@@ -37,12 +38,19 @@ _NARROWEST_WRAP, _NARROWEST_EVEN_WRAP, _WIDEST_WRAP = 35, 25, 135  # Characters.
 
 def sentence_starts(corpus: Corpus, newlines: Ints) -> Bools:
     """Which words start a sentence. `newlines[i]` counts the line ends just before word i."""
+    if corpus.n_documents == 1 and not newlines.any() and not _has_inner_stop(corpus):
+        return np.arange(len(corpus)) == 0  # The quick way, for calls with a single sentence.
     text = _WordEdges(corpus)
     starts = text.opens_document.copy()
     starts[_after_stops(text)] = True
     if newlines.any():
         starts[_after_lines(text, newlines)] = True
     return starts
+
+
+def _has_inner_stop(corpus: Corpus) -> bool:
+    stops = _STOPS + _WIDE_STOPS
+    return any(corpus.types[word][-1] in stops for word in corpus.words[:-1].tolist())
 
 
 class _WordEdges:

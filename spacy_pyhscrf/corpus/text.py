@@ -74,7 +74,7 @@ class Corpus:
     @cached_property
     def term_keys(self) -> tuple[Ints, Ints]:
         """Each type as `matching` spells it, in the form of `code_points`."""
-        return code_points(self.matching.keys(self.types))
+        return code_points(self.matching.word_keys(self.types))
 
     @property
     def sentences_given(self) -> Bools:

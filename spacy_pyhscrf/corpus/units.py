@@ -76,7 +76,8 @@ class Units:
         """The same characters at the same offsets, cut as the training text was."""
         if corpus.matching != self.matching:
             corpus = replace(corpus, matching=self.matching)
-        if self.matching == FORMAT_1:
+        came_cut = not corpus.touches.any() and corpus.sentences_given.all()
+        if came_cut or self.matching == FORMAT_1:
             return self._classified(corpus)
         return self.terms.apply(self._classified(without_stuck_marks(corpus)))
 

@@ -114,15 +114,15 @@ def _words(strings: list[str], string_of: Array) -> _TokenWords:
     if joined.split(maxsplit=1) == [joined]:
         nothing = np.zeros(len(string_of), np.int32)
         return _TokenWords(strings, string_of.astype(np.int32), np.arange(len(string_of)), nothing, nothing)
-    spaced = [i for i, string in enumerate(strings) if not string.isalnum() and string.split() != [string]]
-    plain = np.ones(len(strings), np.bool_)
-    plain[spaced] = False
+    plain = np.fromiter(map(str.isalnum, strings), np.bool_, len(strings))
+    others = np.flatnonzero(~plain).tolist()
+    plain[others] = [strings[i].split() == [strings[i]] for i in others]
     types = list(compress(strings, plain.tolist()))
 
     # A table with a row for each plain string, and then for each word of the others.
     first_row, n_rows = np.cumsum(plain) - 1, plain.astype(np.int32)
     line_ends, pieces = np.zeros(len(strings), np.int32), list[re.Match[str]]()
-    for i in spaced:
+    for i in np.flatnonzero(~plain).tolist():
         found = list(_WORD.finditer(strings[i]))
         first_row[i], n_rows[i] = len(types) + len(pieces), len(found)
         line_ends[i] = 0 if found else len(_LINE_END.findall(strings[i]))
