@@ -112,8 +112,15 @@ class Job:
         nlp = self.pipeline()
         taggers = [name for name in nlp.pipe_names if "doc.ents" in nlp.get_pipe_meta(name).assigns]
         classes = [label for name in taggers for label in nlp.pipe_labels.get(name, ())]
+        has_ids = any(isinstance(component, Pyhscrf) and component.has_ids for _, component in nlp.pipeline)
         write_records(
-            records, path, format=self.output_format, rows=self.rows, classes=classes, within=within
+            records,
+            path,
+            format=self.output_format,
+            rows=self.rows,
+            classes=classes,
+            with_ids=has_ids,
+            within=within,
         )
 
 

@@ -101,8 +101,8 @@ class Decoder:
         if not best or best.chaos > _MOST_CHAOS:
             cause = f"is not Unicode or {', '.join(usual + unusual)}; give its language (--lang), {_ADVICE}"
             raise FileError(self.path, cause)
-        close = (m for m in others if cost(m) <= cost(best) + (0.02 if m.encoding in usual else 0.11))
-        rival = next((match.encoding for match in close), None)
+        close = (m for m in others if m.chaos <= best.chaos + 0.02 and m.coherence >= best.coherence - 0.2)
+        rival = next((m.encoding for m in close if m.encoding in usual or m.multi_byte_usage), None)
         if rival or best.encoding in unusual:
             word = next((word for word in str(best).split() if not word.isascii()), "")[:20]
             doubt = f"was read as {best.encoding}{f', and could be {rival}' if rival else ''}"

@@ -273,10 +273,16 @@ class ObjectReader:
 def parsed_cell(value: Any) -> Any:
     """The list or object in a string, as JSON or pandas wrote it. Any other value stays as it is."""
     if isinstance(value, str) and re.fullmatch(r"\s*[\[{].*[\]}]\s*", value, re.DOTALL):
-        for parse in json.loads, lambda text: as_json(ast.literal_eval(text.strip())):
+        for parse in json.loads, _python_literal:
             with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
                 return parse(value)
     return value
+
+
+def _python_literal(text: str) -> Any:
+    if not re.search(r"""['"\d\])], """, text):  # NumPy prints an array with no commas.
+        text = re.sub(r"""(?<=['"\d])\s+(?=['"\d-])""", ", ", text)
+    return as_json(ast.literal_eval(text.strip()))
 
 
 def as_json(value: Any) -> Any:

@@ -70,6 +70,11 @@ def _entries(source: Source, rest: Iterator[Row], unread: set[str], in_folder: b
             (line, label, term, "")
             for (line, _), term in zip(cells[len(cells) - len(terms) :], terms, strict=True)
         )
+    if sample and not sample[0][0] and all(cells[0].isdigit() for cells in sample[1:]):  # pandas' row numbers
+        opening, rest = (
+            [(n, cells[1:] or [""]) for n, cells in opening],
+            ((n, cells[1:] or [""]) for n, cells in rest),
+        )
     opening, rest = _without_title(source, list(filter(_is_data, opening))), filter(_is_data, rest)
     if not opening:
         return iter(())
@@ -153,8 +158,9 @@ def evidence_of_classes(rows: list[list[str]]) -> str | None:
         return "capitals" if class_likeness(filter(None, rows[0])) > 2.5 else "layout"
     if (at := table.class_column()) is None:
         return None
-    likeness = class_likeness(table.columns[at])
-    return "capitals" if likeness > 2.5 else "layout" if table.variety(at) <= 0.7 or likeness >= 2 else None
+    likeness = {i: class_likeness(cells) for i, cells in table.columns.items()}
+    stands_out = likeness[at] >= min(likeness.values()) + 0.9
+    return "capitals" if likeness[at] > 2.5 else "layout" if table.variety(at) <= 0.7 or stands_out else None
 
 
 def _is_data(row: Row) -> bool:
@@ -304,12 +310,9 @@ def _by_column(source: Source, rows: Iterator[Row]) -> Iterator[Entry]:
         source.warn(f"skipped the column {notes[0]!r}; if it is a class, write it in capitals")
     # A class may have no terms yet.
     yield from ((line, label, "", "") for label in classes if label and label not in notes)
-    has_index = not classes[0]  # pandas numbers the rows in a column with no name.
     for number, cells in rows:
         for i, cell in enumerate(cells):
-            if not cell or (i == 0 and has_index and cell.isdigit()):
-                continue
-            if not (i < len(classes) and classes[i]):
+            if cell and not (i < len(classes) and classes[i]):
                 raise source.error(f"{cell!r} has no class at the top of its column", number)
-            if classes[i] not in notes:
+            if cell and classes[i] not in notes:
                 yield number, classes[i], cell, ""

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from statistics import median_high
 from typing import Any, NamedTuple
 
 from .cells import RawRow, tidy_cell
@@ -128,7 +129,7 @@ def _columns(source: Source, rows: list[list[str]]) -> tuple[int, list[str], int
         first = _header_row(rows, None)
     is_header = first is not None
     if first is None:
-        width = Counter(map(len, rows)).most_common(1)[0][0]
+        width = median_high(sum(map(bool, cells)) if source.container else len(cells) for cells in rows)
         filled = [sum(map(bool, cells)) >= min(2, width) for cells in rows[:MAX_TITLE_ROWS]]
         first = filled.index(True) if any(filled) else 0
     top, body = rows[first], rows[first + 1 :] or rows
@@ -137,6 +138,13 @@ def _columns(source: Source, rows: list[list[str]]) -> tuple[int, list[str], int
         for i, cell in enumerate(cells[: len(top)]):
             if not cell.startswith(("[", "{")) or not cell.endswith(("]", "}")):  # Spans are no prose.
                 letters[i] += sum(map(str.isalpha, cell[:1000])) / len(body)
+    words = [
+        i
+        for i, (name, cell) in enumerate(zip(top, body[0], strict=False))
+        if name in WORD_NAMES and cell[:1] == "["
+    ]
+    if words and not column and "text" not in top:
+        return first, top, words[0]
     at = _text_column(source, top, letters)
     if not is_header:
         is_short = len(top[at]) < 0.6 * letters[at] or (source.container and " " not in top[at])
@@ -169,12 +177,10 @@ def _text_column(source: Source, top: list[str], letters: list[float]) -> int:
         return int(column) - 1  # type: ignore[arg-type]
     if column and not source.options.column_if_any:
         raise source.error(f"has no column {column!r}; its first row is {have}")
-    for name in (*TEXT_NAMES, *WORD_NAMES * (source.container == "parquet")):
-        size = letters[names.index(name)] if name in names else -1
+    for name in filter(names.__contains__, TEXT_NAMES):
+        size = letters[names.index(name)]
         # A column called `sentence` or `document` may hold numbers or file names.
-        if size >= 0 and (
-            name in WORD_NAMES or (name == "text" and size) or size >= min(20, max(letters) / 3)
-        ):
+        if (name == "text" and size) or size >= min(20, max(letters) / 3):
             return names.index(name)
     if not max(letters) or sum(2 * size > max(letters) for size in letters) > 1:
         raise source.error(

@@ -1,6 +1,11 @@
+from functools import partial
+from pathlib import Path
+
 import pytest
 import spacy
+from typer.testing import CliRunner
 
+from spacy_pyhscrf.cli import app
 from spacy_pyhscrf.formats import annotations_of, read_annotations, read_texts
 
 
@@ -44,3 +49,21 @@ def annotations(nlp, save):
         return [spelled(record.doc.text, span) for record in records for span in annotations_of(record.doc)]
 
     return annotations
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Run a command in this process, and check its exit code."""
+
+    def command(*arguments, code=0):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return command
+
+
+@pytest.fixture(scope="session")
+def tag(command):
+    """`tag` with a small stored pipeline, which knows FOOD and TOOL."""
+    return partial(command, "tag", Path(__file__).parents[1] / "model" / "format-1" / "pipeline")

@@ -137,7 +137,10 @@ def test_a_close_call_between_encodings_is_reported(texts):
     with pytest.warns(PyhscrfWarning, match="was read as .*, and could be"):
         texts("ﾊﾑ".encode("cp932"), nlp=pipeline("ja"))
     with pytest.warns(PyhscrfWarning, match="was read as cp1250, and could be iso8859_2"):
-        texts("Wrzuć ją na gorącą patelnię i posól śledzie.".encode("iso8859-2"), nlp=pipeline("pl"))
+        texts(
+            "Gotuj ziemniaki, aż będą miękkie. Podawaj gorące ze śmietaną.".encode("iso8859-2"),
+            nlp=pipeline("pl"),
+        )
     with pytest.warns(PyhscrfWarning, match="was read as cp1252, and could be cp932"):
         texts("Fry the 卵 now.".encode("cp932"))
 

@@ -9,7 +9,7 @@ import zlib
 import pytest
 from spacy.tokens import DocBin
 
-from spacy_pyhscrf.errors import FileError, PyhscrfError
+from spacy_pyhscrf.errors import FileError, PyhscrfError, PyhscrfWarning
 from spacy_pyhscrf.formats import annotations_of, is_pretokenized, limits, read_texts, text_passages
 
 LINES = ["Fry the garlic, gently.", 'Add the "good" oil; stir.']
@@ -214,3 +214,59 @@ def test_missing_files_and_unknown_options(nlp, texts, tmp_path):
         texts("a", format="xml")
     with pytest.raises(PyhscrfError, match="Unknown encoding 'base64'"):
         texts("a", encoding="base64")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "content, name",
+    [
+        ('sentence,utterance\n1,"{}"\n2,Stir it well and wait.\n', "a.csv"),
+        ('document,note\na.txt,"{}"\nb.txt,Stir it well and wait.\n', "a.csv"),
+        (
+            '{{"sentence": 1, "utterance": "{}"}}\n{{"sentence": 2, "utterance": "Stir it well and wait."}}',
+            "a",
+        ),
+        ("id|text\n1|{}\n2|Stir it well and wait.\n", "a.csv"),
+        ('\ufeffid,text\n1,"{}"\n\ufeffid,text\n2,Stir it well and wait.\n', "a.csv"),
+    ],
+)
+def test_the_column_with_the_prose(texts, content, name):
+    assert texts(content.format(LINES[0]), name) == [LINES[0], "Stir it well and wait."]
+
+
+@pytest.mark.filterwarnings("error")
+def test_quotes_that_are_the_text_s_own_and_line_breaks_in_cells(texts):
+    table = 'id,text\n1,"Hot" oil\n2,A 9" pan\n3,"Chop,\nthen fry, gently"\n'
+    assert texts(table, "a.csv") == ['"Hot" oil', 'A 9" pan', "Chop,\nthen fry, gently"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "content, name, message",
+    [
+        ('id,text\n1,"Fry it\n2,Heat.\n3,Use a 9" pan.\n', "a.csv", "line 2: has a stray quote"),
+        ('id,text\nA1,"Fry it\nA2,Heat.\nA3,A pan of 9"\n', "a.csv", "line 2: .*taken in other rows"),
+        ("id,text\n1,Fry it\nand wait\n2,Stir\n", "a.csv", "line 3: .*end before the text's column"),
+        ("<!-- saved -->\n<!DOCTYPE html>\n<p>Fry it.</p>", "a.txt", "is HTML"),
+        ("id,text\n1,<p>Fry it.</p>\n", "a.csv", "1 document with HTML"),
+        ("{\\rtf1 Fry it.}", "a.txt", "is an RTF file"),
+    ],
+)
+def test_damaged_rows_and_markup_are_named(texts, content, name, message):
+    with pytest.raises((FileError, PyhscrfWarning), match=message):
+        texts(content, name)
+
+
+def test_linked_folders_are_read_once(nlp, tmp_path):
+    for name in "texts", "elsewhere":
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "a.txt").write_text(name)
+    (tmp_path / "texts" / "more").symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "elsewhere" / "back").symlink_to(tmp_path / "texts")
+    assert [record.fields["file"] for record in read_texts(tmp_path / "texts", nlp)] == [
+        "a.txt",
+        "more/a.txt",
+    ]
+    (tmp_path / "texts" / "gone").symlink_to(tmp_path / "nothing")
+    with pytest.raises(FileError, match="link to something that is missing"):
+        list(read_texts(tmp_path / "texts", nlp))
