@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from .._util.atomic import check_not_input
 from ..errors import PyhscrfError
 from .app import command, say
-from .options import Column, Encoding, Format, Partial, Pretokenized
+from .options import Column, Encoding, Format, Partial, Pretokenized, Sheet
 from .review import (
     KyteaModel,
     Lang,
@@ -23,7 +24,6 @@ from .review import (
     Text,
     inspect,
     open_pipeline,
-    refuse_to_replace,
 )
 
 if TYPE_CHECKING:
@@ -81,6 +81,7 @@ def teach(
     format: Format = None,
     column: Column = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
 ) -> None:
     """Answer terms and label sentences on a local web page, and retrain as you go."""
     if not (find_spec("flask") and find_spec("waitress")):
@@ -100,16 +101,16 @@ def teach(
     # The labelled sentences are trained on in any case, so naming them again, as for `train`, does no harm.
     annotations = [path for path in annotations or () if path.resolve() != sentences.resolve()]
     for kept in answers, sentences:
-        refuse_to_replace(kept, [*text, *annotations, *(dictionary or ()), *(weak or ()), rules])
+        check_not_input(kept, [*text, *annotations, *(dictionary or ()), *(weak or ()), rules])
     if output is not None:
         check_output(output)
     nlp = open_pipeline(model, lang, kytea_model)
     if model is None:
         nlp.add_pipe("pyhscrf", config={"retokenize": True})  # as `train` does
-    ner, given = component_of(nlp), read_terms(seeds or [])
+    ner, given = component_of(nlp), read_terms(seeds or [], lang=nlp.lang)
     ner.settings = ner.settings | parse_overrides(overrides or [])
-    inputs = inspect(nlp, text, pretokenized, format, column, encoding, no_cache)
-    annotated = (read_annotations(path, nlp, partial=partial) for path in annotations)
+    inputs = inspect(nlp, text, pretokenized, format, column, encoding, no_cache, sheet)
+    annotated = (read_annotations(path, nlp, partial=partial, column=column) for path in annotations)
     reader = Reader(nlp, (), pretokenized, partial, None, inputs.cache_dir)
     cache_dir = inputs.cache_dir
     if cache_dir is None and (encoder or teacher):  # Else each retraining would run the large model again.
@@ -122,7 +123,7 @@ def teach(
         cache_dir,
         patterns=given,
         annotations=[record.doc for records in annotated for record in records],
-        dictionary=read_terms(dictionary or []),
+        dictionary=read_terms(dictionary or [], lang=nlp.lang),
         weak=weak or (),
         teacher=teacher,
         label_map=parse_label_map(label_map),
@@ -130,7 +131,7 @@ def teach(
             "encoder": encoder,
             "general": reader.general(general) if general else None,
             "vectors": vectors,
-            "rules": read_rules(rules) if rules else None,
+            "rules": read_rules(rules, lang=nlp.lang) if rules else None,
         },
     )
     starting = retrainer.model_seeds() if model and not seeds else seeds_with_ids(given)

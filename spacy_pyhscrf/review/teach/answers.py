@@ -16,7 +16,7 @@ SeedsWithIds = Mapping[str, Mapping[str, str]]  # by class, then term: its conce
 
 def seeds_with_ids(terms: Terms) -> SeedsWithIds:
     return {
-        label: {term: getattr(terms, "ids", {}).get(label, {}).get(term, "") for term in listed}
+        label: {term: terms.ids.get(label, {}).get(term, "") for term in listed}
         for label, listed in terms.terms.items()
     }
 

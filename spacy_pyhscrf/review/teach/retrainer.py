@@ -11,10 +11,9 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ...corpus.annotations import OUTSIDE, SpanAnnotation
+from ...corpus.annotations import OUTSIDE
 from ...errors import PyhscrfError, PyhscrfWarning
-from ...formats import Terms, annotations_of, read_annotations, set_annotations
-from ...formats.records import gaps
+from ...formats import Terms, annotations_of, read_annotations
 from ...pipeline.pipelines import component_of, save_pipeline
 from ...training import Progress, Summary
 from .answers import Answers, SeedsWithIds, seeds_with_ids
@@ -42,7 +41,9 @@ class Retrainer:
     @cached_property
     def fixed_classes(self) -> list[str]:
         """The classes that are named in files or options which the page cannot edit."""
-        weak = (record.doc for path in self.weak for record in read_annotations(path, self.nlp))
+        weak = (
+            record.doc for path in self.weak for record in read_annotations(path, self.nlp, allow_empty=True)
+        )
         mapped = {label.casefold() for label in self.label_map}
         named = [
             *self.patterns.patterns,
@@ -62,7 +63,8 @@ class Retrainer:
         model = component_of(self.nlp).model
         if model is None:
             return {}
-        return seeds_with_ids(Terms({label: list(terms) for label, terms in model.seeds.items()}))
+        ids = model.concepts.by_class() if model.concepts else {}
+        return seeds_with_ids(Terms({label: list(terms) for label, terms in model.seeds.items()}, ids=ids))
 
     def learned(self, answers: Answers) -> Answers:
         """What the pipeline's present model was trained on, as far as that can be told."""
@@ -74,17 +76,15 @@ class Retrainer:
         if not self.can_train(answers):
             raise PyhscrfError("no class has a seed or a labelled span yet.")
         terms = {label: list(listed) for label, listed in answers.seeds.items() if listed}
-        labelled = [self.nlp.make_doc(sentence.text) for sentence in answers.labelled]
-        for doc, sentence in zip(labelled, answers.labelled, strict=True):
-            marks = [SpanAnnotation(start, end, (label,)) for start, end, label in sentence.spans]
-            set_annotations(doc, marks + gaps(sentence.text, marks))
+        ids = {label: {term: id for term, id in answers.seeds[label].items() if id} for label in terms}
+        labelled = [sentence.to_json() for sentence in answers.labelled]
         ner = component_of(self.nlp)
         settings, ner.settings = ner.settings, {"cache_dir": self.cache_dir} | ner.settings
         try:
             with warnings.catch_warnings(action="ignore", category=PyhscrfWarning):  # The page shows them.
                 summary = ner.fit(
                     self.texts,
-                    replace(self.patterns, terms=terms),
+                    replace(self.patterns, terms=terms, ids=ids),
                     annotations=[*self.annotations, *labelled],
                     dictionary=self.dictionary,
                     weak=list(self.weak),

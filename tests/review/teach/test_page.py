@@ -190,6 +190,20 @@ def test_a_removal_is_not_yet_learned(session, show):
     assert "garlic" not in session.saved_seeds()["FOOD"]
 
 
+def test_a_term_is_marked_the_same_as_another_and_set_apart_again(session, show, press):
+    page, term = show(session, "terms"), session.snapshot.questions[0].term
+    page.keyboard.press("=")
+    page.locator("#link input").press_sequentially("Saucepan")
+    press("Enter")
+    linked = [entry for entry in session.saved_seeds()["TOOL"] if isinstance(entry, dict)]
+    assert linked == [{"term": "saucepan", "id": "saucepan"}, {"term": term, "id": "saucepan"}]
+    page.click("nav >> text=Seeds")
+    page.locator(".chip", has_text="= saucepan").locator(".seed").click()
+    page.click("#unlink")
+    expect(page.locator("#history li")).to_have_count(2)
+    assert session.saved_seeds()["TOOL"][-1] == term
+
+
 def test_a_narrow_window_shows_every_tab(session, show):
     page = show(session, "sentences")
     page.set_viewport_size({"width": 340, "height": 700})
