@@ -27,7 +27,7 @@ from .review import (
 )
 
 if TYPE_CHECKING:
-    from ..review.teach.session import AnnotationSession
+    from ..review.teach.store import AnswerStore
 
 _TRAINING = "Training, as for `train`"
 Paths = Annotated[list[Path] | None, Option(help="Repeatable.", rich_help_panel=_TRAINING)]
@@ -135,9 +135,15 @@ def teach(
         },
     )
     starting = retrainer.model_seeds() if model and not seeds else seeds_with_ids(given)
-    session = AnnotationSession(AnswerStore(answers, starting, sentences), retrainer, auto_retrain)
-    for line in _describe_start(session):
-        say(line)
+    store = AnswerStore(answers, starting, sentences)
+    say("\n".join(_describe(store)))
+    if retrainer.lacks_inputs(store.answers):
+        auto_retrain = False
+        say(
+            f"Warning: {model} was trained on more than seeds, and a retraining forgets the rest unless you "
+            "give --annotations or --dictionary again. So retraining is not automatic."
+        )
+    session = AnnotationSession(store, retrainer, auto_retrain)
     address, serve = listen(session, port)
     session.begin()
     say(f"Teaching at {address}\nEvery answer goes to {answers} or {sentences} at once. Stop with Ctrl-C.")
@@ -148,22 +154,11 @@ def teach(
         say(f"Every answer is saved, but {output} has not learned the last ones. Run this again and retrain.")
 
 
-def _describe_start(session: "AnnotationSession") -> Iterator[str]:
-    """What `teach` resumes from, and what the user should know before answering."""
-    from ..pipeline.pipelines import component_of
-
-    store, ner = session.store, component_of(session.retrainer.nlp)
+def _describe(store: "AnswerStore") -> Iterator[str]:
+    """What `teach` starts or resumes from."""
     answers = store.answers
     n_terms, classes = sum(map(len, answers.seeds.values())), ", ".join(answers.classes) or "none yet"
     yield f"Starting from {n_terms:,} terms and {len(answers.labelled):,} sentences. Classes: {classes}."
     if store.left_out:
         named = ", ".join(store.left_out[:5]) + (", ..." if len(store.left_out) > 5 else "")
         yield f"Starting seeds that you have removed from {store.path} stay out: {named}"
-    taught = {*session.retrainer.model_seeds(), *answers.classes, *session.fixed_classes}
-    if not (session.retrainer.weak or session.retrainer.teacher) and (
-        untaught := sorted(set(ner.labels) - taught)
-    ):
-        yield (
-            f"Warning: {', '.join(untaught)} had no seeds. "
-            "Retraining drops them without --annotations or --dictionary."
-        )

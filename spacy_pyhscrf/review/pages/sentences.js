@@ -44,19 +44,22 @@ export function label(name) {
 export async function open(number) {
   if (number < 0) return;
   if (earlier?.labelled && editor.canUndo) await save();
-  earlier = number < answeredCount() ? await get(`sentences/${number}`) : null;
+  await fetchEarlier(number);
   scrollTo(0, 0);
+}
+
+async function fetchEarlier(number) {
+  earlier = number < answeredCount() ? { revision: state.revision, ...(await get(`sentences/${number}`)) } : null;
 }
 
 const answeredCount = () => (state.recent[0]?.number ?? -1) + 1;
 export const step = (by) => open((earlier?.number ?? answeredCount()) + by);
 
-export async function toggleList() {
-  everything = everything ? null : {};
-  await refreshList();
-}
+export const toggleList = () => (everything = everything ? null : { sentences: [] });
 
-export async function refreshList() {
+/** Fetch again what this tab shows besides the state, if the answers have changed. */
+export async function catchUp() {
+  if (earlier && earlier.revision !== state.revision) await fetchEarlier(earlier.number);
   if (everything && everything.revision !== state.revision) everything = { revision: state.revision, ...(await get("sentences")) };
 }
 

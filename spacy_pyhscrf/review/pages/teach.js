@@ -40,20 +40,28 @@ function run(action, { byUser = true } = {}) {
   const failuresBefore = failures;
   queue = queue.then(async () => {
     if (byUser && failures !== failuresBefore) return false;
-    const failuresNow = failures;
+    const known = state;
     if (byUser) complain(null);
-    try {
-      await action();
-      await sentences.refreshList();
-    } catch (error) {
-      failures += 1;
-      complain(error.message);
-    }
-    if (state) keepingFocus(draw);
-    if (failures === failuresNow) keepTraining();
-    return failures === failuresNow;
+    const succeeded = await attempt(action);
+    if (!state) return false;
+    await attempt(sentences.catchUp);
+    await attempt(() => keepingFocus(draw));
+    if (state !== known) keepTraining();
+    return succeeded;
   });
   return queue;
+}
+
+async function attempt(step) {
+  try {
+    await step();
+    return true;
+  } catch (error) {
+    if (error instanceof TypeError) reportError(error); // This is a fault of the page, not of the user.
+    failures += 1;
+    complain(error.message);
+    return false;
+  }
 }
 
 /** Follow a running training to its end, or start one if enough answers are waiting. */
@@ -73,14 +81,7 @@ async function keepTraining() {
     // The refresh below fails in the same way, and says why.
   }
   watching = false;
-  run(refreshIfCurrent, { byUser: false });
-}
-
-/** If the answers have changed elsewhere, what the editor holds of an earlier sentence may be out of date. */
-async function refreshIfCurrent() {
-  const before = state?.revision;
-  await refresh();
-  if (state.revision !== before) sentences.closeEarlier();
+  run(refresh, { byUser: false });
 }
 
 const editing = () => tab() === "sentences" && Boolean(sentences.current());
@@ -247,4 +248,4 @@ byId("add-class").onsubmit = submitting((data) => run(async () => {
 
 sentences.watchEdits(drawControls);
 addEventListener("hashchange", () => run(resetGroups));
-run(refreshIfCurrent);
+run(refresh);

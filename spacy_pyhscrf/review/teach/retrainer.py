@@ -14,7 +14,7 @@ from spacy.tokens import Doc
 from ...corpus.annotations import OUTSIDE
 from ...errors import PyhscrfError, PyhscrfWarning
 from ...formats import Terms, annotations_of, read_annotations
-from ...pipeline.pipelines import component_of, save_pipeline
+from ...pipeline.pipelines import component_of
 from ...training import Progress, Summary
 from .answers import Answers, SeedsWithIds, seeds_with_ids
 from .sentence_file import format_sentences
@@ -71,8 +71,20 @@ class Retrainer:
         same_sentences = self.nlp.meta.get(_META_KEY) == _digest(answers)
         return Answers(self.model_seeds(), answers.sentences if same_sentences else {})
 
+    def lacks_inputs(self, answers: Answers) -> bool:
+        """Whether the present model shows signs of annotations or a dictionary that a retraining would lack."""
+        ner = component_of(self.nlp)
+        if ner.model is None:
+            return False
+        gazetteer, taught = ner.model.gazetteer, {*ner.model.seeds, *answers.classes, *self.fixed_classes}
+        return bool(
+            (ner.model.estimate and not (self.annotations or answers.labelled))
+            or (gazetteer.n_seeds < len(gazetteer.labels) and not self.dictionary.terms)
+            or (set(ner.labels) - taught and not self.teacher)
+        )
+
     def train(self, answers: Answers, progress: Progress) -> Summary:
-        """Replace the pipeline's model, and save the pipeline if there is a place for it."""
+        """Replace the pipeline's model."""
         if not self.can_train(answers):
             raise PyhscrfError("no class has a seed or a labelled span yet.")
         terms = {label: list(listed) for label, listed in answers.seeds.items() if listed}
@@ -96,9 +108,6 @@ class Retrainer:
         finally:
             ner.settings = settings  # The saved pipeline names no folder of this machine.
         self.nlp.meta[_META_KEY] = _digest(answers)
-        if self.output is not None:
-            progress("Saving the model", 0, 0)
-            save_pipeline(self.nlp, self.output)
         return summary
 
     def _label_map(self, answers: Answers) -> dict[str, str]:

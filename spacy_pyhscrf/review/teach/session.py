@@ -3,6 +3,7 @@
 import threading
 import traceback
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 from ...corpus.annotations import OUTSIDE
 from ...corpus.spelling import term_identity
 from ...errors import PyhscrfError
-from ...pipeline.pipelines import component_of
+from ...pipeline.pipelines import component_of, save_pipeline
 from ...training import Summary
 from ..mentions import is_answered
 from ..suggestions import Suggestion
@@ -244,7 +245,14 @@ class AnnotationSession:
             self.training = TrainingProgress(stage[:1].upper() + stage[1:], done, total)
 
         answers = self._attempted = self.store.answers
-        self._take_snapshot(answers, self.retrainer.train(answers, report))
+        summary = self.retrainer.train(answers, report)
+        if (output := self.retrainer.output) is not None:
+            report("Saving the model", 0, 0)
+            # Saving replaces the whole folder. An answer written into it meanwhile would be lost.
+            files = self.store.path.resolve(), self.store.sentences_path.resolve()
+            with self.lock if any(output.resolve() in file.parents for file in files) else nullcontext():
+                save_pipeline(self.retrainer.nlp, output)
+        self._take_snapshot(answers, summary)
         n_seeds = sum(map(len, answers.seeds.values()))
         with self.lock:
             self.store.record_training(TrainingRecord(n_seeds, len(answers.labelled), self.snapshot.estimate))

@@ -46,7 +46,7 @@ class ModelSnapshot:
 
     @property
     def estimate(self) -> dict[str, Any] | None:
-        return getattr(self.model, "estimate", None)
+        return self.model.estimate if self.model else None
 
 
 class SnapshotBuilder:

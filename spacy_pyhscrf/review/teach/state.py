@@ -172,7 +172,7 @@ def _quality(session: AnnotationSession) -> Json:
     return {
         "estimate": _overall(estimate),
         "classes": classes,
-        "note": getattr(snapshot.summary, "estimate_note", None),
+        "note": snapshot.summary.estimate_note if snapshot.summary else None,
         "trainings": [
             record._asdict() | {"estimate": _overall(record.estimate)} for record in session.store.trainings
         ],

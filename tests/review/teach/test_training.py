@@ -62,6 +62,9 @@ def test_the_page_and_train_make_one_model_of_terms_ids_and_sentences(cooking, t
     assert "Starting from 46 terms and 45 sentences" in said
     assert resumed.unlearned() == (0, 0)
 
+    unaware, said = teach("taught", *text)  # The sentences are not where it looks.
+    assert "forgets the rest" in said and resumed.auto_retrain and not unaware.auto_retrain
+
     page, estimate = show(resumed, "quality"), component_of(trained).model.estimate
 
     def shown(scores, key):
