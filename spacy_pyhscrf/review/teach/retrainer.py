@@ -72,7 +72,7 @@ class Retrainer:
         return Answers(self.model_seeds(), answers.sentences if same_sentences else {})
 
     def lacks_inputs(self, answers: Answers) -> bool:
-        """Whether the present model shows signs of annotations or a dictionary that a retraining would lack."""
+        """Whether the model seems to have had annotations or a dictionary that are not given now."""
         ner = component_of(self.nlp)
         if ner.model is None:
             return False

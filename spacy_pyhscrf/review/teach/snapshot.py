@@ -25,7 +25,7 @@ from .precision import SampledEntity, sample_entities
 from .retrainer import Retrainer
 from .source_text import SourceText
 
-_QUESTIONS = 300
+_QUESTIONS = 150
 _GROUPED_TERMS = 96
 _SENTENCES_AHEAD = 12  # Choosing the first few is slow, so it is not left until the user waits for them.
 
