@@ -16,9 +16,10 @@ const scale = (value, low, high) =>
 export const scaleOf = (scores, key) => scale(scores[key], scores[`${key}_low`], scores[`${key}_high`]);
 
 export function noEstimate() {
+  const { labelled, quality: { needed, note } } = state;
   if (!state.trained) return "There is no model yet.";
-  const usual = "Label some sentences to learn how good the model is, and what it misses.";
-  return (state.labelled > 0 && state.quality.note) || usual;
+  if (labelled < needed) return `Label about ${needed} sentences to learn how good it is, and what it misses.`;
+  return (!state.pending_sentences && note) || "The next training should give the first estimate.";
 }
 
 export function drawQuality() {
@@ -28,14 +29,13 @@ export function drawQuality() {
     make("div.measure", {}, make("h3", {}, name),
       make("p", {}, make("span.figure", {}, points(estimate[key])), " ", make("span.quiet", {}, interval(estimate, key))),
       scaleOf(estimate, key)));
-  const weakest = classes.filter(({ entities }) => entities > 0).toSorted((a, b) => a.f - b.f)[0];
-  const order = ({ name }) => state.classes.findIndex((entry) => entry.name === name);
-  const rows = classes.toSorted((a, b) => order(a) - order(b)).map((scores) =>
+  const weakest = classes.toSorted((a, b) => a.f - b.f)[0];
+  const rows = state.classes.map(({ name }) => classes.find((scores) => scores.name === name) ?? { name, entities: 0 }).map((scores) =>
     make("tr", { style: hue(state, scores.name) },
       make("td", {}, label(state, scores.name), classes.length > 1 && scores === weakest && make("small.bad", {}, " weakest")),
       make("td.number.quiet", {}, scores.entities),
-      scores.entities > 0 ? Object.keys(MEASURES).map((key) => cell(scores, key)) : make("td.quiet", { colSpan: 3 }, "No span of this class has been measured yet.")));
-  const method = `Cross-validated on ${counted(estimate.sentences, "labelled sentence")} with ${counted(estimate.entities, "span")}. Each range is a 95% interval.`;
+      scores.entities > 0 ? Object.keys(MEASURES).map((key) => cell(scores, key)) : make("td.quiet", { colSpan: 3 }, "The random sentences have no span of this class yet.")));
+  const method = `Cross-validated on the ${estimate.sentences} labelled sentences that were drawn at random. Each range is a 95% interval.`;
   update(byId("quality"),
     make("div.card.stack", {},
       make("div.columns.measures", {}, figures),

@@ -25,8 +25,12 @@ export function drawSidebar(tab) {
 }
 
 function drawEstimate() {
-  const { estimate, trainings } = state.quality;
-  if (!estimate) return update(byId("summary"), make("p.quiet.hint", {}, noEstimate()));
+  const { estimate, trainings, needed } = state.quality;
+  if (!estimate) {
+    const share = state.labelled / needed;
+    const bar = share > 0 && share < 1 && make("progress", { value: share, title: `${state.labelled} of ${needed}` });
+    return update(byId("summary"), make("p.quiet.hint", {}, noEstimate()), bar);
+  }
   const previous = trainings.at(-2)?.estimate;
   const gain = previous ? points(estimate.f) - points(previous.f) : 0;
   update(byId("summary"),

@@ -108,7 +108,7 @@ class AnnotationSession:
         own = {name.casefold() for name in answers.classes}
         fixed = [name for name in self.fixed_classes if name.casefold() not in own]
         names: dict[str, str | None] = {name: name for name in (*answers.classes, *fixed)}
-        for label in model.labels[1:] if model else ():
+        for label in sorted(model.labels[1:]) if model else ():
             if label not in names:
                 members = self.snapshot.learned.members(label)
                 shared = {name: len(members & answers.members(name)) for name in answers.classes}

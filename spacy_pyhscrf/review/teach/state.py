@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...corpus.annotations import OUTSIDE
+from ...training.estimate import LEAST_SENTENCES
 from ..advice import advise
 from ..changes import Changes
 from ..colours import hues
 from ..mentions import is_answered
+from ..sentences import RANDOM_EVERY
 from ..suggestions import Suggestion
 from .answers import Answers
 from .precision import PrecisionCheck
@@ -166,13 +168,13 @@ def _precision_check(session: AnnotationSession) -> Json:
 
 def _quality(session: AnnotationSession) -> Json:
     snapshot, names = session.snapshot, session.class_names()
-    estimate, classes = snapshot.estimate, []
-    for label, scores in estimate["per_class"].items() if estimate else ():
-        classes.append({"name": names.get(label) or label, **scores})
+    per_class = snapshot.estimate["per_class"] if snapshot.estimate else {}
+    classes = [{"name": names.get(label) or label, **scores} for label, scores in per_class.items()]
     return {
-        "estimate": _overall(estimate),
+        "estimate": _overall(snapshot.estimate),
         "classes": classes,
-        "note": snapshot.summary.estimate_note if snapshot.summary else None,
+        "needed": LEAST_SENTENCES * RANDOM_EVERY,  # labelled sentences, for the first estimate
+        "note": snapshot.summary.estimate_note if snapshot.summary and snapshot.learned.labelled else None,
         "trainings": [
             record._asdict() | {"estimate": _overall(record.estimate)} for record in session.store.trainings
         ],
