@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from common import Dataset, Terms, annotated, arguments, f_score, print_header, print_row, trained
+from common import REPORT, Dataset, Terms, annotated, arguments, f_score, print_header, print_row, trained
 from spacy.tokens import Doc
 
 from spacy_pyhscrf._util.atomic import text_output
@@ -133,7 +133,7 @@ def sentences_table(simulations: list[Simulation]) -> None:
 
 
 def main() -> None:
-    parser = arguments(__doc__, ())
+    parser = arguments(__doc__, REPORT)
     parser.add_argument("--only", choices=("terms", "sentences"), help="one of the two tables")
     parser.add_argument("--resume", type=Path, help="a JSON file that keeps each training's results")
     parser.add_argument("--threads", type=int, default=0, help="for training; the results do not change")
@@ -148,7 +148,6 @@ def main() -> None:
     simulations = [
         Simulation(Dataset(options.root, name), results.setdefault(name, {}), save, options.threads)
         for name in options.corpora
-        or sorted(pool.parent.name for pool in options.root.glob("report/*/pool.txt"))
     ]
     for name, table in (("terms", terms_table), ("sentences", sentences_table)):
         if options.only in (None, name):

@@ -25,7 +25,7 @@ def preannotated(inputs: ReviewInputs, count: int, labelled: Iterable[Doc] = ())
     nlp, corpus, estimate = (
         inputs.nlp,
         inputs.predictions.corpus,
-        getattr(model_of(inputs.nlp), "estimate", None),
+        model_of(inputs.nlp).estimate,
     )
     known = set(_sentence_keys(corpus_of(labelled)))
     done = [number for number, key in enumerate(_sentence_keys(corpus) if known else ()) if key in known]

@@ -43,7 +43,11 @@ class TrainingRows(NamedTuple):
 def true_gains(candidates: TermCandidates, user: SimulatedUser) -> Doubles:
     """[M] what the user's answer would gain at each match, if it changed nothing but its own term's tags."""
     terms, predictions = candidates.unanswered, candidates.predictions
-    matches, entities = terms.matches, predictions.entities
+    numbers = np.array([user.labels.index(label) for label in predictions.labels], np.int32)
+    matches, entities = (
+        terms.matches,
+        predictions.entities._replace(label=numbers[predictions.entities.label]),
+    )
     answer = user.majority_labels(matches, len(terms.terms))[matches.term]
     gold, tag = label_of_spans(matches, user.gold), label_of_spans(matches, entities)
 
@@ -61,9 +65,7 @@ def true_gains(candidates: TermCandidates, user: SimulatedUser) -> Doubles:
 def simulate(labelled: LabelledCorpus, random: np.random.Generator) -> dict[str, TrainingRows]:
     """Train on one corpus as a user would at some point of the work, and see what each answer would gain."""
     corpus, (gold, names) = labelled.corpus(), labelled.entities()
-    labels = (OUTSIDE, *sorted(names))  # as a model numbers them
-    numbers = np.array([0, *map(labels.index, names)], np.int32)
-    user = SimulatedUser(corpus, gold._replace(label=numbers[gold.label]), labels)
+    user = SimulatedUser(corpus, gold, (OUTSIDE, *names))
     statistics = build_statistics(corpus, None, labelled.language)
     terminology = Terminology(corpus, statistics, get_lang_class(labelled.language).Defaults.stop_words)
 

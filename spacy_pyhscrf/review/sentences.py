@@ -19,9 +19,10 @@ from .terminology import Terminology
 
 RANDOM_EVERY = 3  # One sentence in this many is drawn at random.
 _OVERHEAD = 5  # Reading a sentence at all costs as much as this many more words.
-_DAMPING = 0.5  # the power of a word's doubt, which keeps the commonest words from taking over
-_UNTAGGED = 0.5  # the doubt about an untagged word, as a share of the mean doubt
-_CLASSES = 1.0  # the weight of covering classes, against that of covering words
+_DAMPING = 0.75  # the power of a word's doubt, which keeps the commonest words from taking over
+_LIKELY = 0.5  # the doubt about a span that the model is sure of: from few examples, it is often wrong
+_UNTAGGED = 0.3  # the doubt about an untagged word, as a share of the mean doubt
+_CLASSES = 4.0  # the weight of covering classes, against that of covering words
 Selection = Literal["random", "chosen"]
 
 
@@ -95,7 +96,7 @@ class _Coverage:
 
     def __init__(self, predictions: CorpusPredictions, terminology: Terminology) -> None:
         corpus, (start, end, label), p = predictions.corpus, predictions.candidates, predictions.probabilities
-        doubt = np.bincount(ranges(start, end), np.repeat(p * (1 - p), end - start), len(corpus))
+        doubt = np.bincount(ranges(start, end), np.repeat(p * (1 - p + _LIKELY), end - start), len(corpus))
         # The model has no doubt about a word that it misses altogether.
         untagged = ~terminology.delimiters * (1 - predictions.inside)
         doubt = doubt + _UNTAGGED * max(doubt.mean(), 0.001) * untagged

@@ -37,12 +37,11 @@ def chosen_texts(selected, sentences, count):
 
 
 def test_each_chosen_sentence_brings_new_doubt(select):
-    assert [text.split()[2] for text in chosen_texts(select(SENTENCES, SCORES), SENTENCES, 2)] == [
-        "foil",
-        "lid",
-    ]
-    labelled = [SENTENCES.index("get the foil now")]
-    assert "lid" in chosen_texts(select(SENTENCES, SCORES, labelled), SENTENCES, 1)[0]
+    scores = {("rice", "FOOD"): 0.99, ("foil", "FOOD"): 0.7, ("lid", "FOOD"): 0.2}
+    nouns = [text.split()[2] for text in chosen_texts(select(SENTENCES, scores), SENTENCES, 2)]
+    assert nouns == ["foil", "rice"]
+    labelled = [SENTENCES.index(f"get the {noun} now") for noun in nouns]
+    assert "lid" in chosen_texts(select(SENTENCES, scores, labelled), SENTENCES, 1)[0]
 
 
 def test_a_frequent_untagged_word_is_covered_even_with_no_model(select):

@@ -172,8 +172,8 @@ def confused_classes(predictions: CorpusPredictions) -> list[Confusion]:
     terms, numbers = distinct_terms(predictions.corpus, edges.start[shared], edges.end[shared])
     disputed: dict[tuple[str, str], Counter[str]] = {}
     for i, number in zip(shared, numbers, strict=True):
-        pair = predictions.labels[edges.label[i]], predictions.labels[edges.label[i + 1]]
-        disputed.setdefault(pair, Counter())[terms[number]] += 1
+        first, second = sorted(predictions.labels[label] for label in edges.label[i : i + 2])
+        disputed.setdefault((first, second), Counter())[terms[number]] += 1
     confusions = (
         Confusion(*pair, counts.total(), [term for term, _ in counts.most_common(6)])
         for pair, counts in disputed.items()

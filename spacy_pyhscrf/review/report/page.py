@@ -34,9 +34,10 @@ def render_report(
     analyses: Sequence[ErrorAnalysis] = (),  # against gold labels: of this model, then of the earlier one
 ) -> str:
     predictions, model = inputs.predictions, model_of(inputs.nlp)
-    seeds, estimate = model.seeds, getattr(model, "estimate", None)
+    seeds, estimate = model.seeds, model.estimate
+    labels = sorted(model.labels[1:])
     # Classes take their colours in the order of the seed file, as on the teaching page.
-    colours = hues([*seeds, *predictions.labels, *(earlier.predictions.labels if earlier else ())])
+    colours = hues([*seeds, *labels, *(earlier.predictions.labels if earlier else ())])
     unmatched, odd = check_seeds(predictions, inputs.terminology, seeds)
     # Training also matches a Japanese seed by its reading.
     respelled = spelling_variants(
@@ -58,13 +59,13 @@ def render_report(
         language=inputs.nlp.lang,
         corpus=predictions.corpus,
         hues=colours,
-        profiles=[profile_class(predictions, label) for label in range(1, len(predictions.labels))],
+        profiles=[profile_class(predictions, label) for label in map(model.labels.index, labels)],
         unmatched=[(term, label) for term, label in unmatched if not respelled.get(term)],
         odd=odd,
         untagged=untagged_terms(predictions, inputs.terminology, seeds),
         estimate=estimate,
         weakest=weakest_class(predictions, estimate, analyses[0].classes if analyses else {}),
-        labels=predictions.labels[1:],
+        labels=labels,
         confusions=confused_classes(predictions),
         documents=list(_highlighted(predictions, inputs.records, colours)),
         analyses=analyses,
