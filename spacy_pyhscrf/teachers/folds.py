@@ -9,7 +9,7 @@ from ..corpus.supervision import Supervision
 from ..corpus.text import Corpus
 
 N_FOLDS = 4
-_PASSAGE = 20  # Sentences of a document that stay in one fold, since they share their names.
+_PASSAGE = 20  # The most consecutive sentences that stay in one fold.
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +26,10 @@ class Folds:
     @classmethod
     def of(cls, corpus: Corpus, supervision: Supervision, wanted: bool = True) -> "Folds":
         labelled = _labelled(corpus, supervision) if wanted else np.empty(0, np.int64)
+        # Neighbours share their names. If they were labelled together, new text is as unlike them as a whole.
         document = run_of(corpus.documents, corpus.sentences[labelled])
-        within = np.arange(len(labelled)) - np.searchsorted(document, document)
+        run = np.cumsum((np.diff(labelled, prepend=-1) > 1) | (np.diff(document, prepend=-1) > 0))
+        within = np.arange(len(labelled)) - np.searchsorted(run, run)
         passage = np.full(corpus.n_sentences, -1, np.int32)
         passage[labelled] = np.cumsum(within % np.clip(len(labelled) // (3 * N_FOLDS), 1, _PASSAGE) == 0) - 1
         fold, sizes = np.where(passage < 0, passage, passage % N_FOLDS), np.diff(corpus.sentences)

@@ -26,12 +26,17 @@ class AnnotationTeacher:
     one that learned from them all.
     """
 
-    name: str = "a tagger trained on your sentences"
-    labels_the_rest: bool = True  # If not, it gives only the out-of-fold labels.
+    stacked: bool  # whether the earlier teachers' labels are among its features
+
+    @property
+    def name(self) -> str:
+        return "a tagger that corrects them" if self.stacked else "a tagger of your sentences alone"
 
     def teach(self, text: TrainingText) -> SoftLabels:
         corpus, folds, entities = text.corpus, text.folds, text.supervision.entities
-        features = TeacherFeatures(corpus, len(text.labels), list(text.earlier.values()))
+        features = TeacherFeatures(
+            corpus, len(text.labels), list(text.earlier.values()) if self.stacked else []
+        )
         index = index_features(corpus, text.lexicon, np.flatnonzero(folds.sentences >= 0), entities)
         targets = Targets(corpus, text.supervision, None)
         longest = min(int((entities.end - entities.start).max(initial=6)) + 3, MAX_CHUNK_WORDS)
@@ -55,8 +60,7 @@ class AnnotationTeacher:
         for fold in range(N_FOLDS):
             text.progress(stage, fold, N_FOLDS + 1)
             labels += map(trained(fold).predict, by_fold[fold])
-        if self.labels_the_rest:
-            tagger, rest = trained(-1), dealt(-1, _TAGGING_BATCH)
-            labels += thread_map(lambda batch: tagger.predict(features.of(batch)), rest, threads)
+        tagger, rest = trained(-1), dealt(-1, _TAGGING_BATCH)
+        labels += thread_map(lambda batch: tagger.predict(features.of(batch)), rest, threads)
         text.progress(stage, N_FOLDS + 1, N_FOLDS + 1)
         return SoftLabels.join(labels)

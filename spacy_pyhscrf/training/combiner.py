@@ -17,8 +17,9 @@ from ..model.decoding import best_entities
 from ..teachers.from_annotations import AnnotationTeacher
 from ..teachers.protocol import SoftLabels, Teacher, TrainingText
 
-_TAGGER_SHARE = 0.72  # The default weight of the tagger, once it has many entities to learn from,
-_TAGGER_ENTITIES = 8  # and how many give it half of that.
+_TAGGERS = AnnotationTeacher(stacked=True), AnnotationTeacher(stacked=False)
+_TAGGER_SHARES = np.array([0.62, 0.12])  # Their default weights, with many entities to learn from,
+_TAGGER_ENTITIES = 8  # and how many entities give them half of that.
 _SHRINKAGE = 6.0  # The defaults count as this many spans, and so do the overall weights for each class.
 _USUAL_GAIN, _GAIN_ENTITIES = 0.06, 60  # What teachers add to F, and how many entities that counts as.
 _TEXT_WEIGHT = 0.1, 8.0  # An unlabelled sentence counts as the first, plus the second times the gain.
@@ -34,9 +35,9 @@ class Combination(NamedTuple):
 
 
 def combine(teachers: Sequence[Teacher], text: TrainingText) -> Combination:
-    """Ask each teacher in turn, and weigh their answers. Labelled sentences add a teacher of their own."""
-    tagger, opinions = AnnotationTeacher(), dict[str, SoftLabels]()
-    for teacher in [*teachers, tagger] if text.folds else teachers:
+    """Ask each teacher in turn, and weigh their answers. Labelled sentences add two teachers of their own."""
+    opinions = dict[str, SoftLabels]()
+    for teacher in [*teachers, *_TAGGERS] if text.folds else teachers:
         name = teacher.name if teacher.name not in opinions else f"{teacher.name} ({len(opinions) + 1})"
         opinions[name] = teacher.teach(dataclasses.replace(text, earlier=dict(opinions)))
     edges, table = _side_by_side(list(opinions.values()))
@@ -45,17 +46,18 @@ def combine(teachers: Sequence[Teacher], text: TrainingText) -> Combination:
         return Combination(_mixed(edges, table, _last_that_knows(knows)), None, "")
 
     n_entities = np.count_nonzero(text.folds.labelled[text.supervision.entities.start])
-    share = _TAGGER_SHARE * n_entities / (n_entities + _TAGGER_ENTITIES)
-    defaults = np.pad((1 - share) * _last_that_knows(knows[:, :-1]), ((0, 0), (0, 1)))
-    defaults[:, -1] = 1 - defaults.sum(axis=1)
+    defaults = np.zeros(knows.shape)
+    defaults[:, -2:] = _TAGGER_SHARES * n_entities / (n_entities + _TAGGER_ENTITIES)
+    defaults[:, :-2] = (1 - defaults[0].sum()) * _last_that_knows(knows[:, :-2])
+    defaults /= defaults.sum(axis=1, keepdims=True) + 1e-9
     judged, true = _judged(edges, text)
     weights = mixture_weights(table[judged], true[judged], edges.label[judged], defaults, knows)
     combined = _mixed(edges, table, weights)
 
-    alone = AnnotationTeacher(labels_the_rest=False).teach(text)
+    alone = opinions[_TAGGERS[-1].name]  # Much as the student would be without teachers.
     gain = _out_of_fold_f(combined, text) - _out_of_fold_f(alone, text)
     gain += (_USUAL_GAIN - gain) * _GAIN_ENTITIES / (n_entities + _GAIN_ENTITIES)
-    text_weight = min(_TEXT_WEIGHT[0] + _TEXT_WEIGHT[1] * gain, 1.0) if gain > 0 else 0.0
+    text_weight = float(np.clip(_TEXT_WEIGHT[0] + _TEXT_WEIGHT[1] * gain, 0, 1))
     trust = dict(zip(opinions, (table * weights[edges.label]).sum(axis=0).tolist(), strict=True))
     return Combination(combined, text_weight, _describe(trust, text_weight))
 
