@@ -14,8 +14,8 @@ Estimate = dict[str, Any]
 LEAST_SENTENCES, LEAST_ENTITIES = 10, 15
 _DRAWS = 1000
 _PRIOR = 0.5  # Jeffreys' prior, without which a class with no mistake so far would seem certain.
-# The predictions are those of the teachers, which learned from part of the labels, and not the model's own.
-# On the fitting corpora the two F scores differ by about this much.
+# The predictions come from taggers that learned from part of the labels, and not from the final model.
+# This standard deviation allows for the difference.
 _MODEL_DEVIATION = 0.025
 
 

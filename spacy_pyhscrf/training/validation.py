@@ -19,11 +19,10 @@ from .preparation import PreparedData
 
 _ENOUGH_HELD_OUT = 8_000  # words. Once this many have been tested, the other folds would add little.
 _LEAST = 0.05  # Spans under this probability play no part.
-_SHRINKAGE = 8.0  # The penalty on a calibration's distance from the default, and the default threshold's
-_THRESHOLD_ENTITIES = 15  # weight, in entities.
-_NEW_TEXT = 0.9  # F is a little lower on new documents, and the best threshold is half of F.
-# A student that learned from calibrated soft labels, on new documents of the fitting corpora.
-_DISTILLED: Calibration = 1.0, 0.0
+_SHRINKAGE = 8.0  # The penalty on a calibration's distance from changing nothing.
+_THRESHOLD_ENTITIES = 15  # The default threshold counts as this many labelled entities.
+# A student is a little bolder than the calibrated labels that it learned from. Fitted on new documents.
+_DISTILLED: Calibration = 0.85, -0.05
 
 _ADVICE = "in `spacy pyhscrf teach`, or give them with --annotations"
 
@@ -69,7 +68,7 @@ def validated(
     for _ in range(3):
         found = best_entities(edges, probabilities, threshold)
         half_f = true[found].sum() / max(len(found) + gold.size, 1)
-        threshold = max(float(share * _NEW_TEXT * half_f + (1 - share) * model.threshold), _LEAST)
+        threshold = max(float(share * half_f + (1 - share) * model.threshold), _LEAST)
 
     # Sentences that were chosen for being hard would make the model look worse than it is.
     sample = tested & ~supervision.chosen
