@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count, islice
+from itertools import count
 
 import numpy as np
 
@@ -13,11 +13,10 @@ from ..corpus.text import Corpus
 from ..errors import ModelError
 from ..span_features.mentions import definitions_in
 from .definitions import texts_of
+from .everyday import EverydayWords, everyday_words
 from .nearest import NearestTerms
-from .words import checksums, words_of
 
 THRESHOLD = 0.7  # Chosen by benchmarks/linking.py.
-_COMMON_WORDS = 20_000
 _BETWEEN_DIGITS = re.compile(rf"(?<=\d){SEPARATORS.pattern}(?=\d)")
 _DIGIT = re.compile(r"\d")
 
@@ -32,23 +31,14 @@ def abbreviation_key(text: str) -> str:
     return SEPARATORS.sub("", text).removesuffix("s")
 
 
-def common_words(language: str) -> Array:
-    """The sorted checksums of the language's everyday words, or none if wordfreq has no list for it."""
-    from ..word_statistics.general import listed_frequencies
-
-    commonest = islice(listed_frequencies(language), _COMMON_WORDS)
-    return np.unique(checksums(word for listed in commonest for word in words_of(listed)))
-
-
 class Concepts:
     """Terms with their classes and ids. Where two terms match a mention equally well, the earlier wins."""
 
     def __init__(
-        self, terms: list[str], labels: list[str], ids: list[str], language: str, common: Array
+        self, terms: list[str], labels: list[str], ids: list[str], language: str, everyday: EverydayWords
     ) -> None:
-        """`common` is the language's `common_words`. It is stored, so that a model links alike everywhere."""
         self.terms, self.labels, self.ids = terms, labels, ids
-        self._language, self._common = language, common
+        self._language, self._everyday = language, everyday
         self._label_numbers = dict(zip(dict.fromkeys(labels), count()))
         self._by_key: dict[str, dict[str, str]] = {label: {} for label in self._label_numbers}
         self._by_spelling: dict[tuple[str, str], str] = {}  # Only where it differs: `CO` and `Co`.
@@ -57,7 +47,7 @@ class Concepts:
                 self._by_spelling.setdefault((label, term), id)
         concepts = dict(zip(dict.fromkeys(ids), count()))
         numbers = np.fromiter(map(concepts.__getitem__, ids), np.int32, len(ids))
-        self._nearest = NearestTerms(terms, self._numbered(labels), numbers, frozenset(common.tolist()))
+        self._nearest = NearestTerms(terms, self._numbered(labels), numbers, everyday)
 
     @classmethod
     def build(cls, entries: Iterable[tuple[str, str, str]], language: str) -> "Concepts | None":
@@ -68,7 +58,7 @@ class Concepts:
         if not first:
             return None
         terms, labels = map(list, zip(*first, strict=True))
-        return cls(terms, labels, list(first.values()), primary_code(language), common_words(language))
+        return cls(terms, labels, list(first.values()), primary_code(language), everyday_words(language))
 
     def by_class(self) -> dict[str, dict[str, str]]:
         """`{class: {term: id}}`."""
@@ -108,15 +98,22 @@ class Concepts:
 
     def to_arrays(self) -> dict[str, Array]:
         table = json.dumps([self.terms, self.labels, self.ids, [self._language]], separators=(",", ":"))
-        return {"table": np.frombuffer(table.encode(), np.uint8), "common": self._common}
+        return {
+            "table": np.frombuffer(table.encode(), np.uint8),
+            "words": self._everyday.words,
+            "endings": self._everyday.endings,
+        }
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Concepts":
         try:
             terms, labels, ids, (language,) = columns = json.loads(arrays["table"].tobytes())
-            if {type(value) for column in columns for value in column} != {str} or arrays["common"].ndim != 1:
+            words, endings = arrays["words"], arrays["endings"]
+            if {type(value) for column in columns for value in column} != {str} or not terms:
                 raise ValueError("they are not lists of strings")
-            return cls(terms, labels, ids, language, arrays["common"])
+            if (words.dtype, words.ndim, endings.dtype, endings.ndim) != (np.uint32, 1, np.uint64, 1):
+                raise ValueError("an array is of the wrong type")
+            return cls(terms, labels, ids, language, EverydayWords(words, np.array(endings)))
         except (KeyError, TypeError, ValueError) as error:
             raise ModelError(f"The model is damaged: its concepts cannot be read ({error!r}).") from error
 

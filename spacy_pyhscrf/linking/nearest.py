@@ -19,6 +19,7 @@ import numpy as np
 from .._util.arrays import Array, Bools, Floats, Ints, Keys, offsets_of, ranges
 from .._util.hashing import mix_all
 from .._util.jit import int64, kernel, routine
+from .everyday import EverydayWords
 from .words import Spellings, add_variants, add_word, first_at_least, index_of, words_of
 
 _MOST_WORDS = 32  # A longer mention or term is matched exactly or not at all.
@@ -42,6 +43,7 @@ class _Tables(NamedTuple):
     term_weights: Floats  # [T] the sum of the words' weights
     spellings: Spellings
     variants: Keys  # the index of `spellings`
+    endings: Keys
     synonyms: Keys  # sorted: word << 32 | its synonym
     weights: Floats  # [V + 1] the last is that of an unknown word
     first_posting: Ints  # [V + 1]
@@ -51,11 +53,11 @@ class _Tables(NamedTuple):
 class NearestTerms:
     """An inverted index from words to terms. It never changes, so any number of threads may search it."""
 
-    def __init__(self, terms: Sequence[str], labels: Ints, concepts: Ints, common: frozenset[int]) -> None:
-        """Terms with one number in `concepts` are synonyms. `common` is as for `Spellings`."""
-        self._common, self._all = common, np.ones(len(terms), np.bool_)
+    def __init__(self, terms: Sequence[str], labels: Ints, concepts: Ints, everyday: EverydayWords) -> None:
+        """Terms with one number in `concepts` are synonyms."""
+        self._everyday, self._all = everyday, np.ones(len(terms), np.bool_)
         self._numbers, (first, words, _) = _phrases(terms, labels)
-        spellings = Spellings.of(list(self._numbers), common)
+        spellings = self._spellings(list(self._numbers))
         owners = np.arange(len(terms)).repeat(np.diff(first))
         frequencies = np.bincount(words, minlength=len(self._numbers))
         # In a short list, frequency says little about a word, and the constants keep the weights near equal.
@@ -71,6 +73,7 @@ class NearestTerms:
             totals[order],
             spellings,
             index_of(spellings),
+            everyday.endings,
             synonyms,
             weights,
             offsets_of(frequencies),
@@ -93,11 +96,14 @@ class NearestTerms:
             self._tables.weights[known],
             np.zeros(len(known), np.float32),
         )
-        _find_words(self._tables, Spellings.of(list(numbers), self._common), known, similar)
+        _find_words(self._tables, self._spellings(list(numbers)), known, similar)
         among = self._all if among is None else among
         best, scores = np.empty(len(mentions), np.int32), np.empty(len(mentions), np.float32)
         _find_terms(self._tables, self._order, phrases, similar, among, max(threshold, 1e-6), best, scores)
         return best, scores
+
+    def _spellings(self, words: list[str]) -> Spellings:
+        return Spellings.of(words, self._everyday.includes(words))
 
 
 def _phrases(texts: Sequence[str], labels: Ints) -> tuple[dict[str, int], _Phrases]:
@@ -141,7 +147,7 @@ def _find_words(tables: _Tables, queries: Spellings, known: Ints, similar: _Simi
         words, gains, n = similar.words[q], similar.gains[q], int64(0)
         if known[q] >= 0:
             n = add_word(words, gains, n, int64(known[q]), 1.0)
-        n = add_variants(queries, q, tables.spellings, tables.variants, words, gains, n)
+        n = add_variants(queries, q, tables.spellings, tables.variants, tables.endings, words, gains, n)
         if known[q] >= 0:
             key = np.uint64(known[q]) << np.uint64(32)
             for at in range(first_at_least(tables.synonyms, key), len(tables.synonyms)):

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from ..corpus.spelling import primary_code
-from .concepts import THRESHOLD, abbreviation_key, common_words, exact_key
+from .concepts import THRESHOLD, abbreviation_key, exact_key
+from .everyday import everyday_words
 from .nearest import NearestTerms
 
 
@@ -58,7 +59,7 @@ def group_variants(
     if texts and threshold < 1:
         concepts = np.array([by_id.get(ids[i], rank) for rank, i in enumerate(order)], np.int32)
         one_class = np.zeros(len(texts), np.int32)
-        index = NearestTerms(texts, one_class, concepts, frozenset(common_words(language).tolist()))
+        index = NearestTerms(texts, one_class, concepts, everyday_words(language))
         # A spelling that has joined a group by similarity draws no others: a chain would drift in meaning.
         drawing = np.zeros(len(texts), np.bool_)
         for rank, text in enumerate(texts):

@@ -6,18 +6,18 @@ variants always share one of those, so only the words under a query's own hashes
 
 import re
 import unicodedata
-import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Array, Bools, Floats, Ints, Keys
-from .._util.hashing import mix_run
+from .._util.arrays import Bools, Floats, Ints, Keys
+from .._util.hashing import mix, mix_run, position_of
 from .._util.jit import int64, kernel, routine
 from ..corpus.spelling import code_points
 
 _STEM, _ENDING, _CUT = 3, 3, 6  # Letters: the least in a stem, and the most in an ending and a truncation.
+_LONG_STEM = 7  # Words that share so many letters may have any endings, and a letter more in them.
 _LONGEST = 40  # A longer word has no variants.
 _MOST_COMPARED = 16  # words under one hash
 _NUMBER = np.uint64(2**28 - 1)  # The low bits of an entry hold a word's number, and the others its hash.
@@ -43,8 +43,24 @@ def _as_pairs(run: re.Match[str]) -> str:
     return "".join(f" {run[0][i : i + 2]} " for i in range(max(len(run[0]) - 1, 1)))
 
 
-def checksums(words: Iterable[str]) -> Array:
-    return np.array([zlib.crc32(word.encode("utf-8", "surrogatepass")) for word in words], np.uint32)
+def ending_keys(pairs: Sequence[tuple[str, str]]) -> Keys:
+    """A hash of each ordered pair of endings."""
+    keys = np.empty(len(pairs), np.uint64)
+    _hash_endings(*code_points([ending for pair in pairs for ending in pair]), keys)
+    return keys
+
+
+@kernel
+def _hash_endings(characters: Ints, bounds: Ints, keys: Keys) -> None:
+    for i in range(len(keys)):
+        start, middle, end = bounds[2 * i], bounds[2 * i + 1], bounds[2 * i + 2]
+        keys[i] = _ending_key(characters[start:middle], characters[middle:end])
+
+
+@routine
+def _ending_key(one: Ints, other: Ints) -> np.uint64:
+    key = mix_run(np.uint64(1), one, int64(0), len(one))
+    return mix_run(mix(key, np.uint64(0)), other, int64(0), len(other))
 
 
 class Spellings(NamedTuple):
@@ -56,13 +72,9 @@ class Spellings(NamedTuple):
     fixed: Bools  # [V] It is a number or a single character, and has no variants.
 
     @classmethod
-    def of(cls, words: Sequence[str], common: frozenset[int]) -> "Spellings":
-        """`common` holds the `checksums` of the everyday words."""
-        return cls(
-            *code_points(words),
-            np.fromiter(map(common.__contains__, checksums(words).tolist()), np.bool_, len(words)),
-            np.array([len(word) < 2 or word[0].isdecimal() for word in words], np.bool_),
-        )
+    def of(cls, words: Sequence[str], common: Bools) -> "Spellings":
+        fixed = np.array([len(word) < 2 or word[0].isdecimal() for word in words], np.bool_)
+        return cls(*code_points(words), common, fixed)
 
 
 def index_of(vocabulary: Spellings) -> Keys:
@@ -87,6 +99,7 @@ def add_variants(
     query: int,
     vocabulary: Spellings,
     entries: Keys,
+    endings: Keys,  # the language's regular pairs of endings, if they are known
     found: Ints,  # [capacity] out: words of the vocabulary
     similarities: Floats,  # [capacity] out
     count: int,  # how many are there already
@@ -99,7 +112,8 @@ def add_variants(
             if entries[at] & ~_NUMBER != key:
                 break
             word = int64(entries[at] & _NUMBER)
-            count = add_word(found, similarities, count, word, _similarity(queries, query, vocabulary, word))
+            similarity = _similarity(queries, query, vocabulary, word, endings)
+            count = add_word(found, similarities, count, word, similarity)
     return count
 
 
@@ -147,7 +161,7 @@ def _hash(words: Spellings, word: int, i: int) -> np.uint64:
 
 
 @routine
-def _similarity(first: Spellings, a: int, second: Spellings, b: int) -> float:
+def _similarity(first: Spellings, a: int, second: Spellings, b: int, endings: Keys) -> float:
     """1 for the same word, 0 for another word, and for variants about the share of letters in common."""
     x = first.characters[first.bounds[a] : first.bounds[a + 1]]
     y = second.characters[second.bounds[b] : second.bounds[b + 1]]
@@ -172,5 +186,7 @@ def _similarity(first: Spellings, a: int, second: Spellings, b: int) -> float:
     elif head == short and not shorter_common:
         is_variant = long - head <= _CUT
     else:
-        is_variant = head > _STEM and long - head <= _ENDING + (head > _STEM + _ENDING)
+        is_variant = head > _STEM and long - head <= _ENDING + (head >= _LONG_STEM)
+        if is_variant and head < _LONG_STEM and len(endings):  # `pasta` is not `pastry`.
+            is_variant = position_of(endings, _ending_key(x[head:], y[head:])) >= 0
     return 1 - (1.6 * (short - head) + 0.5 * (long - short)) / (short + long) if is_variant else 0.0

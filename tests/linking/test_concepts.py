@@ -14,6 +14,8 @@ from spacy_pyhscrf.pipeline.prediction import link_spans
 PARTS = {
     "pump": ["hydraulic pump", "油圧ポンプ"],
     "belt": ["belt"],
+    "saucepan": ["saucepan"],
+    "clamp": ["clamp"],
     "seal": ["seal"],
     "hose": ["left front brake hose"],
     "engine": ["engine", "motor"],
@@ -68,7 +70,19 @@ def link(concepts):
             (text, "")
             for text in ("15", "bolt", "seat", "right front brake hose", "warning lamp 3", "fuel pump")
         ],
-        *[(text, "") for text in ("pump", "replace", "?", "燃料ポンプ", "x" * 500, "a b " * 40 + "belt")],
+        *[
+            (text, "")
+            for text in (
+                "sauce",
+                "clams",
+                "pump",
+                "replace",
+                "?",
+                "燃料ポンプ",
+                "x" * 500,
+                "a b " * 40 + "belt",
+            )
+        ],
     ],
     ids=lambda text: ascii(text[:30]),
 )

@@ -7,13 +7,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from spacy_pyhscrf.linking.everyday import EverydayWords
 from spacy_pyhscrf.linking.nearest import NearestTerms
-from spacy_pyhscrf.linking.words import Spellings, _similarity, checksums, words_of
+from spacy_pyhscrf.linking.words import Spellings, _similarity, words_of
 
 
 def search(terms, mentions, threshold, labels=None, wanted=None, common=()):
     labels = np.array(labels or [0] * len(terms), np.int32)
-    known = frozenset(checksums(common).tolist())
+    known = EverydayWords.of(common)
     index = NearestTerms(terms, labels, np.arange(len(terms), dtype=np.int32), known)
     return index.find(mentions, np.array(wanted or [0] * len(mentions), np.int32), threshold)
 
@@ -56,8 +57,10 @@ def test_the_index_of_words_misses_no_variant():
         )
         other = word[:at] + inserted + word[at + rng.choice([0, 1, 2, 9]) :]
         common = [each for each in (word, other) if rng.random() < 0.3]
-        spellings = Spellings.of([other, word], frozenset(checksums(common).tolist()))
-        expected = _similarity.py_func(spellings, 0, spellings, 1) if len(other) > 2 else 0
+        spellings = Spellings.of([other, word], np.isin([other, word], common))
+        expected = (
+            _similarity.py_func(spellings, 0, spellings, 1, np.empty(0, np.uint64)) if len(other) > 2 else 0
+        )
         assert search([word], [other], 0.01, common=common)[1][0] == pytest.approx(
             1 if word == other else expected
         )

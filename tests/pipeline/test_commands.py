@@ -230,3 +230,30 @@ def test_progress_on_a_terminal_and_in_a_log(capsys, monkeypatch):
 
 def test_tables_line_up_in_japanese():
     assert table(["Class", "N"], [["食材", "12"]], "lr") == "Class   N\n食材   12"
+
+
+def test_ctrl_c_while_the_commands_are_being_imported(start):
+    script = """
+import sys, spacy.cli
+
+class Interrupter:
+    def find_spec(self, name, *_):
+        if name == "spacy_pyhscrf.cli.train":
+            raise KeyboardInterrupt
+
+sys.meta_path.insert(0, Interrupter())
+spacy.cli.setup_cli()
+"""
+    process = start("-c", script, "pyhscrf", "train")
+    assert (process.communicate(timeout=120)[1], process.returncode != 0) == ("Interrupted.\n", True)
+
+
+def test_ctrl_c_that_an_import_turns_into_another_error(run, monkeypatch):
+    def load(*_, **__):
+        try:
+            raise KeyboardInterrupt
+        except KeyboardInterrupt as error:
+            raise ImportError("initialization failed") from error
+
+    monkeypatch.setattr("spacy_pyhscrf.pipeline.pipelines.load_pipeline", load)
+    assert run("tag", "model", "-", code=130).stderr == "Interrupted.\n"

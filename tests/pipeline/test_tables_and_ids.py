@@ -2,6 +2,9 @@
 
 import json
 import pickle
+import re
+import shlex
+import subprocess
 
 import pytest
 import spacy
@@ -137,3 +140,28 @@ def test_seeds_that_are_all_patterns(kitchen_texts):
     nlp = spacy.blank("en")
     nlp.add_pipe("pyhscrf").fit(kitchen_texts[:150], {"TOOL": [[{"ORTH": "pan"}], [{"ORTH": "pot"}]]})
     assert [entity.text for entity in nlp("Wash the pan and dry it well.").ents] == ["pan"]
+
+
+def test_the_way_from_a_workbook_to_counts(root, run, tmp_path, monkeypatch):
+    pytest.importorskip("openpyxl")
+    (tmp_path / "assets").symlink_to(root / "assets")
+    monkeypatch.chdir(tmp_path)
+    page = (root / "docs" / "counting.md").read_text("utf-8")
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", page, re.S | re.M):
+        if language == "python":
+            exec(block, {})
+            continue
+        for command in re.findall(r"^cat (?s:.*?)^END$|^.+", block, re.M):
+            if command.startswith("spacy pyhscrf "):
+                run(*shlex.split(command)[2:])
+            else:
+                subprocess.run(command, shell=True, check=True)
+
+    records, tagged = (pd.read_excel(name, dtype=str) for name in ("records.xlsx", "tagged.xlsx"))
+    assert list(tagged["number"]) == list(records["number"])
+    counts = pd.read_excel("counts.xlsx").set_index("concept")
+    for concept, *spellings in ("frying-pan", "frying pan", "skillet"), ("egg", "egg", "eggs"):
+        written = [records["method"].str.count(rf"(?i)\b{spelling}\b").sum() for spelling in spellings]
+        assert (
+            max(written) < counts["mentions"][concept] <= sum(written)
+        )  # Both spellings are counted as one.
