@@ -177,7 +177,9 @@ def _similarity(first: Spellings, a: int, second: Spellings, b: int, endings: Ke
     between = long - head - tail
     swapped = short == long and between == 2 and x[head] == y[head + 1] and x[head + 1] == y[head]
     # `bolt` is no misspelling of `belt`, but `colour` is a spelling of `color`.
-    may_be_misspelt = 4 < short < long if first.common[a] else long > 4 or swapped or short < long
+    may_be_misspelt = (
+        4 < short < long if first.common[a] else swapped or short < long or long > (4 if tail else 6)
+    )
     if head and (between == 1 or swapped) and may_be_misspelt:
         return 1 - 0.6 / long
 
