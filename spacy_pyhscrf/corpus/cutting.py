@@ -12,7 +12,8 @@ from itertools import chain, filterfalse
 import numpy as np
 
 from .._util.arrays import Array, Ints, ranges, run_of
-from .spelling import INVISIBLE
+from .characters import DIGIT, UPPER, kinds_of
+from .spelling import INVISIBLE, code_points
 from .terms import TermIndex
 from .text import Corpus
 
@@ -31,7 +32,21 @@ _SUFFIX = re.compile(r"(?<=\w{3})['’]\w*$|(?<=[a-z]{3})-$")  # `Ankara'da`, `g
 _LONGEST_ABBREVIATION = 6
 
 
-def without_stuck_marks(corpus: Corpus) -> Corpus:
+def in_plain_words(corpus: Corpus) -> Corpus:
+    """The corpus without the two faults of tokenizers that would hide a term."""
+    return _without_stuck_marks(_with_whole_words(corpus) if corpus.matching.spells_out else corpus)
+
+
+def _with_whole_words(corpus: Corpus) -> Corpus:
+    """Join the letters, and the digits, that a tokenizer of characters cut apart: `Apple`, `1234`."""
+    characters, bounds = code_points(corpus.types)
+    kinds = kinds_of(characters[bounds[:-1]])
+    kinds = np.where((kinds <= DIGIT) & (np.diff(bounds) == 1), np.maximum(kinds, UPPER), 0)[corpus.words]
+    joined = np.flatnonzero(corpus.touches & (kinds > 0) & (kinds == np.roll(kinds, 1)))
+    return recut_at(corpus, joined, joined[:0], np.zeros(0, np.int32)) if len(joined) else corpus
+
+
+def _without_stuck_marks(corpus: Corpus) -> Corpus:
     """Cut from their words the marks that a tokenizer left on them, as in `IgG.`, `salt(fine` or `Teflon™`.
 
     Documents that came cut into words stay as they are.

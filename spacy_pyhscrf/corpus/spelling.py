@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -22,7 +22,7 @@ SEPARATORS = re.compile(r"[\s\-\u00ad\u2010-\u2015\u2212]+")
 WORDFREQ_SPELLS = frozenset({"ar", "az", "fa", "he", "kk", "ro", "sr", "tr", "ur"})
 BARE_CAPITALS = frozenset({"el", "fr"})  # Capitals may be written without their accents.
 # What else writers of a language may leave out, or write in two ways.
-OPTIONAL_MARKS = {
+OPTIONAL_MARKS: dict[str, Mapping[int, int | None]] = {
     "ar": str.maketrans("أإآٱ", "اااا"),
     "fa": str.maketrans("يك", "یک"),
     "ru": str.maketrans("ё", "е", "\u0301"),
@@ -56,7 +56,8 @@ def normalise(word: str, language: str) -> str:
         return word.lower()
     from wordfreq.preprocess import preprocess_text  # Slow to import.
 
-    return preprocess_text(unicodedata.normalize("NFKC", word), language).translate(STRAIGHT_QUOTES)
+    plain = unicodedata.normalize("NFKC", word)
+    return preprocess_text(plain, language).translate(STRAIGHT_QUOTES)  # type: ignore[arg-type]
 
 
 def unsigned_key(text: str, language: str) -> str:

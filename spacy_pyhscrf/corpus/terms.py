@@ -111,7 +111,7 @@ class TermIndex:
             if case not in verdicts:
                 strings = corpus.strings(start, end)
                 verdicts[case] = matching.agrees(term, strings, offsets[start:end].tolist())
-            if verdicts[case] and not (matching.spells_out and _is_part_of_word(corpus, start, end)):
+            if verdicts[case]:
                 kept.append((start, end, number))
         if widened:
             kept.sort(key=lambda match: match[0])
@@ -128,16 +128,6 @@ def _is_sign(corpus: Corpus, word: int, owner: int) -> bool:
     if corpus.touches[max(word, owner)]:
         return not (far.isalnum() and far < _FIRST_UNSPACED and corpus.touches[max(word, beyond)])
     return bool(corpus.is_pretokenized[document]) and not far.isdigit()
-
-
-def _is_part_of_word(corpus: Corpus, start: int, end: int) -> bool:
-    """Whether a match goes on in letters or digits that a tokenizer cut apart: `apple` in `pineapple`."""
-    for edge in start, end:
-        if edge < len(corpus) and corpus.touches[edge]:
-            pair = "".join(corpus.strings(edge - 1, edge + 1))
-            if len(pair) == 2 and pair.isascii() and (pair.isalpha() or pair.isdigit()):
-                return True
-    return False
 
 
 @kernel

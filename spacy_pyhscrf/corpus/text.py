@@ -48,7 +48,8 @@ class Corpus:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Corpus":
         types = strings_of(arrays["characters"], arrays["bounds"])
-        return cls(types, *(arrays[name] for name in _COLUMNS), has_sentences=arrays.get("has_sentences"))
+        words, offsets, sentences, documents, tags = (arrays[name] for name in _COLUMNS)
+        return cls(types, words, offsets, sentences, documents, tags, arrays.get("has_sentences"))
 
     def to_arrays(self) -> dict[str, Array]:
         characters, bounds = code_points(self.types)

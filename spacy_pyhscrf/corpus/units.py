@@ -13,7 +13,7 @@ import numpy as np
 from .._util.arrays import Array, Bools, Floats, Ints, offsets_of, ranges, run_of
 from ..errors import ModelError
 from .characters import COMBINING, DIGIT, KIND_MASK, SYMBOL, describe
-from .cutting import KeptTerms, recut_at, without_stuck_marks
+from .cutting import KeptTerms, in_plain_words, recut_at
 from .gaps import CharacterSequence, GapWeights, WordHashes, fit, log_odds, word_hashes
 from .matching import FORMAT_1, TermMatching
 from .spelling import code_points
@@ -45,7 +45,7 @@ class Units:
     @classmethod
     def learn(cls, corpus: Corpus, terms: Sequence[str] = ()) -> "Units":
         """Learn from the corpus's own cut. The `terms` are kept whole and apart wherever they occur."""
-        corpus, rules = without_stuck_marks(corpus), (corpus.matching, KeptTerms(terms))
+        corpus, rules = in_plain_words(corpus), (corpus.matching, KeptTerms(terms))
         margins = np.array([_JOIN_MARGINS, _SPLIT_MARGINS], np.float32)
         if len(corpus) < _FEWEST_WORDS:
             nothing = np.zeros((_KINDS, _KINDS), np.bool_), np.zeros(0, np.uint32)
@@ -79,7 +79,7 @@ class Units:
         came_cut = not corpus.touches.any() and corpus.sentences_given.all()
         if came_cut or self.matching == FORMAT_1:
             return self._classified(corpus)
-        return self.terms.apply(self._classified(without_stuck_marks(corpus)))
+        return self.terms.apply(self._classified(in_plain_words(corpus)))
 
     def _classified(self, corpus: Corpus) -> Corpus:
         """The corpus with the classifier's joins and splits."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._util.arrays import run_of
 from ..corpus.annotations import OUTSIDE
-from ..corpus.cutting import without_stuck_marks
+from ..corpus.cutting import in_plain_words
 from ..corpus.matching import TermMatching
 from ..corpus.text import Corpus
 from ..corpus.units import Units
@@ -32,7 +32,7 @@ def in_one_set_of_units(
     terms = list(dict.fromkeys(chain(*seeds.values(), filter(_AT_RISK.search, others))))
     is_annotated = np.isin(run_of(corpus.documents, corpus.sentences[:-1]), annotated)
     if is_annotated.all() or not is_annotated.any():
-        units = Units.learn(corpus := without_stuck_marks(corpus), terms)
+        units = Units.learn(corpus := in_plain_words(corpus), terms)
         return without_unused_types(units.terms.apply(corpus)), units
     deciding = is_annotated == (2 * np.diff(corpus.sentences)[is_annotated].sum() > len(corpus))
     units = Units.learn(corpus.select(np.flatnonzero(deciding)), terms)

@@ -14,7 +14,7 @@ from spacy.tokens import Doc
 from wordfreq.language_info import get_language_info
 
 from spacy_pyhscrf.corpus.cutting import KeptTerms
-from spacy_pyhscrf.corpus.matching import FORMAT_1
+from spacy_pyhscrf.corpus.matching import FORMAT_1, TermMatching
 from spacy_pyhscrf.corpus.spelling import WORDFREQ_SPELLS, term_identity
 from spacy_pyhscrf.corpus.terms import TermIndex
 from spacy_pyhscrf.corpus.units import Units
@@ -24,7 +24,10 @@ blank = cache(spacy.blank)
 
 
 def recut(terms, text, language="en"):
-    corpus = corpus_of([blank(language)(text) if isinstance(text, str) else text])
+    if language in ("en", "de", "tr", "zh"):
+        corpus = corpus_of([blank(language)(text) if isinstance(text, str) else text])
+    else:  # spaCy takes seconds to build some tokenizers.
+        corpus = replace(corpus_of([blank("en")(text)]), matching=TermMatching.of(language))
     return Units.from_arrays(Units.learn(corpus, terms).to_arrays()).recut(corpus)
 
 
@@ -139,9 +142,9 @@ def test_words_and_sentences_that_were_given_stand():
     assert found("Yippee! Mail", doc) == []
 
 
-def test_a_match_does_not_depend_on_the_next_document():
-    corpus = corpus_of(map(blank("zh"), ["去ab", "   c", "a", " b"]))
-    assert TermIndex.build(["ab", "c"]).find(corpus).term.tolist() == [0, 1]
+def test_latin_words_and_numbers_in_chinese_are_words():
+    corpus = corpus_of(map(blank("zh"), ["买iPhone15和ab", "   c"]))
+    assert Units.learn(corpus).recut(corpus).strings(0, 9) == ["买", "iPhone", "15", "和", "ab", "c"]
 
 
 def test_only_the_sentences_that_a_term_crosses_are_joined():
