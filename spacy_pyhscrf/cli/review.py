@@ -281,9 +281,6 @@ def check_table_output(output: Path, inputs: Iterable[Path | None]) -> None:
     check_library(TABLE_SUFFIXES.get(output.suffix.lower(), "csv"))
 
 
-refuse_to_replace = check_not_input
-
-
 def _tabulate(explanations: "Sequence[Explanation]") -> str:
     from .console import table
 

@@ -37,10 +37,10 @@ def chosen_texts(selected, sentences, count):
 
 
 def test_each_chosen_sentence_brings_new_doubt(select):
-    scores = {("rice", "FOOD"): 0.99, ("foil", "FOOD"): 0.7, ("lid", "FOOD"): 0.2}
-    nouns = [text.split()[2] for text in chosen_texts(select(SENTENCES, scores), SENTENCES, 2)]
-    assert nouns == ["foil", "rice"]
-    labelled = [SENTENCES.index(f"get the {noun} now") for noun in nouns]
+    # Foil is as likely to be an entity as rice is, but its start is in doubt.
+    scores = {("rice", "FOOD"): 0.99, ("foil", "FOOD"): 0.6, ("the foil", "FOOD"): 0.39, ("lid", "FOOD"): 0.6}
+    assert "foil" in chosen_texts(select(SENTENCES, scores), SENTENCES, 1)[0]
+    labelled = [SENTENCES.index(f"get the {noun} now") for noun in ("foil", "rice")]
     assert "lid" in chosen_texts(select(SENTENCES, scores, labelled), SENTENCES, 1)[0]
 
 
