@@ -47,6 +47,7 @@ class SoftLabels(NamedTuple):
     probabilities: Array  # [edges.size]
     words: Bools | None = None  # [N] the words that the teacher has read; None for all
     classes: Bools | None = None  # [Z] the labels that the teacher knows; None for all
+    note: str = ""  # for the training summary
 
     @classmethod
     def join(cls, parts: Sequence["SoftLabels"]) -> "SoftLabels":

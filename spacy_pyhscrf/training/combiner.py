@@ -42,8 +42,9 @@ def combine(teachers: Sequence[Teacher], text: TrainingText) -> Combination:
         opinions[name] = teacher.teach(dataclasses.replace(text, earlier=dict(opinions)))
     edges, table = _side_by_side(list(opinions.values()))
     knows = np.array([_classes(labels, len(text.labels)) for labels in opinions.values()]).T  # [Z, T]
+    notes = [labels.note for labels in opinions.values() if labels.note]
     if not text.folds:
-        return Combination(_mixed(edges, table, _last_that_knows(knows)), None, "")
+        return Combination(_mixed(edges, table, _last_that_knows(knows)), None, " ".join(notes))
 
     n_entities = np.count_nonzero(text.folds.labelled[text.supervision.entities.start])
     defaults = np.zeros(knows.shape)
@@ -59,7 +60,7 @@ def combine(teachers: Sequence[Teacher], text: TrainingText) -> Combination:
     gain += (_USUAL_GAIN - gain) * _GAIN_ENTITIES / (n_entities + _GAIN_ENTITIES)
     text_weight = float(np.clip(_TEXT_WEIGHT[0] + _TEXT_WEIGHT[1] * gain, 0, 1))
     trust = dict(zip(opinions, (table * weights[edges.label]).sum(axis=0).tolist(), strict=True))
-    return Combination(combined, text_weight, _describe(trust, text_weight))
+    return Combination(combined, text_weight, " ".join([*notes, _describe(trust, text_weight)]))
 
 
 def mixture_weights(table: Doubles, true: Bools, label: Ints, defaults: Doubles, knows: Bools) -> Doubles:

@@ -54,6 +54,7 @@ def train(
         lexicon, combination = ask_teachers(data, prepared, settings, progress)
         if combination and combination.text_weight is not None:
             prepared = dataclasses.replace(prepared, teacher_weight=combination.text_weight)
+        if combination and combination.note:
             summary.notes.append(combination.note)
         soft_labels = _without_fusions(combination, prepared) if prepared.teacher_weight else None
 
