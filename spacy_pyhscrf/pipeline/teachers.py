@@ -18,7 +18,7 @@ from ..errors import PyhscrfError
 from ..formats import read_annotations
 from ..settings import Settings
 from ..teachers.coverage import choose_sentences
-from ..teachers.encoder import word_vectors
+from ..teachers.encoder import EncoderTeacher, word_vectors
 from ..teachers.protocol import Progress, Teacher
 from ..teachers.weak import WeakTeacher
 from ..teachers.weak_labels import WeakLabels, WeakSentence, absent
@@ -83,7 +83,8 @@ class ExtraTeachers:
         if unused := sorted({label for label in self.label_map if _matching(label, seen) is None}):
             have = f" Their labels are: {', '.join(sorted(seen))}." if seen else ""
             self.warnings.append(f"The label map has {unused[0]!r}, which no teacher gives.{have}")
-        teachers: list[Teacher] = [WeakTeacher(source) for source in sources]
+        teachers: list[Teacher] = [WeakTeacher(sources)] if sources else []
+        teachers += [EncoderTeacher(self.encoder)] if self.encoder else []
         if data.vectors is None and len(corpus):
             data = replace(data, vectors=self._vectors(corpus, data.language))
         return replace(

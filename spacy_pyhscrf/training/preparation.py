@@ -22,7 +22,7 @@ from . import input_checks
 from .budget import within_budget
 from .data import Summary, TermLists, TrainingData
 from .placement import Annotations, place_annotations
-from .seeds import count_matches, merge_marks, seed_marks, with_variants
+from .seeds import count_matches, merge_annotations, seed_annotations, with_variants
 from .words import in_one_set_of_units
 
 _LONGEST_SENTENCE = 500  # Longer ones are cut for training, so that every batch is small.
@@ -92,8 +92,8 @@ def prepare(
     obeyed = settings.hard_seeds or not settings.seed_scorer  # Without the scorer nothing could weigh them.
     if obeyed:
         terms, own = (seeds, of_seeds) if seeds or annotated or data.marks else (data.dictionary, matches)
-        found = seed_marks(corpus, terms, hard=True, matches=own)
-        marks = merge_marks(marks, {number: found[number] for number in found.keys() - premarked})
+        found = seed_annotations(corpus, terms, hard=True, matches=own)
+        marks = merge_annotations(marks, {number: found[number] for number in found.keys() - premarked})
     supervision = Supervision.build(corpus, marks, labels, harden=obeyed)
     supervision = dataclasses.replace(supervision, premarked=premarked)
     summary.warnings += supervision.warnings

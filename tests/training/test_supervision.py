@@ -10,7 +10,7 @@ from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.lattice.lattice import Lattice, Potentials, encode
 from spacy_pyhscrf.teachers.protocol import SoftLabels
 from spacy_pyhscrf.teachers.targets import Targets, edge_scores
-from spacy_pyhscrf.training.seeds import seed_marks
+from spacy_pyhscrf.training.seeds import seed_annotations
 from tests.oracle import full_lattice, paths, posterior
 from tests.training.common import corpus_from, mark
 
@@ -50,7 +50,7 @@ def test_the_mask_allows_exactly_the_paths_that_obey_a_mark(start, size, labels,
 
 def test_seeds_are_matched_longest_first_and_may_have_two_classes():
     corpus = corpus_from(["add olive oil and water"])
-    marks = seed_marks(corpus, {"FOOD": ["oil", "olive oil", "water"], "TOOL": ["water"]}, hard=True)
+    marks = seed_annotations(corpus, {"FOOD": ["oil", "olive oil", "water"], "TOOL": ["water"]}, hard=True)
     assert marks == {
         0: [SpanAnnotation(4, 13, ("FOOD",), "seed"), SpanAnnotation(18, 23, ("FOOD", "TOOL"), "seed")]
     }
