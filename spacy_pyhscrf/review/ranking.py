@@ -38,6 +38,8 @@ def expected_gain(candidates: TermCandidates, coefficients: Coefficients | None 
     )
     mentions = candidates.unanswered.count * (candidates.tagged * tagged + (1 - candidates.tagged) * untagged)
     settled = (candidates.probability > _NEAR_CERTAIN) & (candidates.tagged > _NEAR_CERTAIN)
+    (start, end, _), delimiters = candidates.unanswered.first, candidates.terminology.delimiters
+    settled |= (candidates.probability == 0) & delimiters[start] & delimiters[end - 1]  # such as `the`
     return 100 * mentions * ~settled / max(candidates.predictions.entities.size, 1)
 
 

@@ -53,7 +53,7 @@ def check_unanswered(path: Path) -> None:
     except (PyhscrfError, Warning):
         header, rows = [], []
     if header not in (_TERMS_HEADER, _GROUPS_HEADER):
-        cause = "it is not an untouched sheet of suggestions, and what it holds would be lost"
+        cause = "it is not an unanswered sheet of suggestions, and what it holds would be lost"
     elif any(row[1] or any(row[len(header) :]) for row in rows):
         cause = "it holds answers or notes, which would be lost"
     else:

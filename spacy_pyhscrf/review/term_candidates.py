@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._util.arrays import Array, Doubles, ranges
+from .._util.arrays import Array, Bools, Doubles, offsets_of, ranges
 from ..corpus.annotations import OUTSIDE
 from ..corpus.spelling import term_identity
 from ..corpus.terms import Matches
@@ -99,3 +99,9 @@ class TermCandidates:
         order = np.argsort(keys, kind="stable")
         first, last = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
         return np.repeat(np.arange(len(first)), last - first), order[ranges(first, last)]
+
+
+def is_untagged(matches: Matches, predictions: CorpusPredictions, terminology: Terminology) -> Bools:
+    """Whether each match begins and ends with a content word, and has no word in an entity."""
+    (start, end, _), tagged = matches, offsets_of(predictions.tagged)
+    return (tagged[end] == tagged[start]) & ~terminology.delimiters[start] & ~terminology.delimiters[end - 1]

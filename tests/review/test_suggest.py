@@ -53,8 +53,7 @@ def candidates_of(predictions, seeds):
 
 def questions_of(predictions, seeds):
     candidates = candidates_of(predictions, seeds)
-    ranked = best_terms(candidates.unanswered, candidates.terminology, expected_gain(candidates))
-    return [candidates.unanswered.terms[number] for number, _ in ranked]
+    return [candidates.unanswered.terms[number] for number, _ in best_terms(candidates)]
 
 
 def test_frequent_and_doubtful_terms_are_worth_most(predictions_of):
@@ -83,6 +82,13 @@ def test_which_terms_are_asked_about(predictions_of):
     assert [term for term in asked if term.lower() == "tyres"] == ["tyres"]
     assert {"Bank of the West hose", "seal"} <= set(asked)  # a whole name, and a word that is no candidate
     assert not {"OIL", "pump", "Bank of the", "the West"} & set(asked)
+
+
+def test_a_frequent_word_that_the_model_ignores_is_asked_about_early(predictions_of):
+    scores = {(f"pump{letter}", "TOOL"): 0.4 for letter in "abcdefghijklmnopqrst"}
+    sentences = [f"the {term} ." for term, _ in scores] * 5 + ["the oil ."] * 60 + ["the seal ."] * 9
+    asked = questions_of(predictions_of(sentences, scores), {})
+    assert asked.index("oil") < min(10, asked.index("seal")) and "the" not in asked
 
 
 def test_a_filled_sheet_is_a_seed_file(run, cooking, tmp_path):

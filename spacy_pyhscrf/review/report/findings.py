@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._util.arrays import Array, offsets_of, ranges
+from ..._util.arrays import Array, ranges
 from ...corpus.annotations import OUTSIDE
 from ...corpus.terms import Matches, TermIndex
 from ..mentions import Context, Seeds, distinct_terms, identities, is_answered, occurrences
 from ..predictions import CorpusPredictions
+from ..term_candidates import is_untagged
 from ..terminology import Terminology
 from .error_analysis import ClassScore
 
@@ -105,10 +106,8 @@ def untagged_terms(
     Rejected terms and function words are left out, and so is a term that is mostly part of a listed one.
     """
     corpus, rejected = predictions.corpus, identities({OUTSIDE: seeds.get(OUTSIDE, ())})
-    ngrams, tagged = terminology.ngrams, offsets_of(predictions.tagged)
-    terms, matches = ngrams.terms, ngrams.matches
-    delimited = terminology.delimiters[matches.start] | terminology.delimiters[matches.end - 1]
-    matches = matches.take((tagged[matches.end] == tagged[matches.start]) & ~delimited)
+    ngrams = terminology.ngrams
+    terms, matches = ngrams.terms, ngrams.matches.take(is_untagged(ngrams.matches, predictions, terminology))
     found = occurrences(matches.term, len(terms))
     # A phrase comes before its words unless they are clearly commoner.
     weights = np.bincount(matches.term, (matches.end - matches.start) ** 0.3, len(terms))
@@ -125,7 +124,7 @@ def untagged_terms(
 def weakest_class(
     predictions: CorpusPredictions, estimate: Mapping[str, Any] | None, gold: Mapping[str, ClassScore]
 ) -> WeakestClass | None:
-    """By the best evidence that there is. None if there are not two classes to compare."""
+    """By the best evidence that there is. None if it tells no two classes apart."""
     estimated = estimate["per_class"] if estimate else {}
     sources = {
         "gold": {label: row.f for label, row in gold.items() if row.gold >= _FEW_ENTITIES},
@@ -134,7 +133,7 @@ def weakest_class(
     }
     for source, scores in sources.items():
         own = [label for label in predictions.labels if label in scores]
-        if len(own) > 1:
+        if len({scores[label] for label in own}) > 1:
             label = min(own, key=scores.__getitem__)
             return WeakestClass(label, scores[label], source)
     return None
