@@ -14,7 +14,7 @@ from .words import ending_keys, words_of
 
 _WORDS = 20_000
 _STEM, _ENDING = 4, 4  # Letters: the least in a stem, and the most in an ending.
-_LEAST_STEMS = 15  # that take both endings of a pair
+_LEAST_STEMS = 30  # that take both endings of a pair
 
 
 @dataclass(frozen=True, eq=False)

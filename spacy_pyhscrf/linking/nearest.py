@@ -6,7 +6,8 @@ Ravikumar and Fienberg, 2003):
 
     similarity = sum over pairs: s(a, b) (w(a) + w(b))  /  sum of w over the words of both
 
-It is 0 if each has a word left over: `left brake hose` is not `right brake hose`, nor `IL-2` `IL-3`.
+It is 0 if each has a word left over: `left brake hose` is not `right brake hose`, nor `IL-2` `IL-3`. It is
+also 0 if either has one and the pairs are only numbers or single letters: `4` is not `4 minutes`.
 Two words are similar if they are variants (`words.py`), or if the terms show them to be synonyms.
 """
 
@@ -194,7 +195,7 @@ def _find_terms(
                     if reach <= bar * total:
                         break
                     if tables.terms.labels[term] == mentions.labels[m] and among[numbers[term]]:
-                        score = _gain(words, similar, tables.terms, int64(term)) / total
+                        score = _gain(words, similar, tables, int64(term)) / total
                         if score > bar:
                             best[m], bar = numbers[term], score
             reach -= similar.best_gains[q]
@@ -202,21 +203,19 @@ def _find_terms(
 
 
 @routine
-def _gain(words: Ints, similar: _Similar, terms: _Phrases, term: int) -> float:
-    """The sum of the pairs' gains, or 0 if the mention and the term each have a word left over."""
-    start, size = terms.first[term], terms.first[term + 1] - terms.first[term]
+def _gain(words: Ints, similar: _Similar, tables: _Tables, term: int) -> float:
+    """The sum of the pairs' gains, or 0 if the words that are left over rule the term out."""
+    theirs = tables.terms.words[tables.terms.first[term] : tables.terms.first[term + 1]]
     paired, n_pairs, total = 0, 0, 0.0  # `paired` has a bit for each of the term's words.
+    only_numbers = True
     for q in words:
-        gain, partner = 0.0, 0
-        for j in range(size):
+        gain, partner = 0.0, -1
+        for j in range(len(theirs)):
             for i in range(similar.counts[q]):
-                if (
-                    similar.words[q, i] == terms.words[start + j]
-                    and similar.gains[q, i] > gain
-                    and not paired >> j & 1
-                ):
-                    gain, partner = similar.gains[q, i], 1 << j
-        paired |= partner
-        n_pairs += partner > 0
-        total += gain
-    return total if n_pairs == min(size, len(words)) else 0.0
+                if similar.words[q, i] == theirs[j] and similar.gains[q, i] > gain and not paired >> j & 1:
+                    gain, partner = similar.gains[q, i], j
+        if partner >= 0:
+            paired, n_pairs, total = paired | 1 << partner, n_pairs + 1, total + gain
+            only_numbers &= tables.spellings.fixed[theirs[partner]]
+    needed = max(len(theirs), len(words)) if only_numbers else min(len(theirs), len(words))
+    return total if n_pairs == needed else 0.0

@@ -162,7 +162,7 @@ def _hash(words: Spellings, word: int, i: int) -> np.uint64:
 
 @routine
 def _similarity(first: Spellings, a: int, second: Spellings, b: int, endings: Keys) -> float:
-    """1 for the same word, 0 for another word, and for variants about the share of letters in common."""
+    """Of a mention's word and a term's: 0 unless they are variants, and else about their share of letters."""
     x = first.characters[first.bounds[a] : first.bounds[a + 1]]
     y = second.characters[second.bounds[b] : second.bounds[b + 1]]
     short, long = min(len(x), len(y)), max(len(x), len(y))
@@ -185,7 +185,8 @@ def _similarity(first: Spellings, a: int, second: Spellings, b: int, endings: Ke
 
     if head == _STEM == short and shorter_common:  # `pans` is `pan`, but `pant` and `panel` are not.
         is_variant = long == short + 1 and (not both_common or (x if len(x) == long else y)[head] == ord("s"))
-    elif head == short and not shorter_common:
+    elif head == short and not shorter_common and (len(x) == short or first.common[a]):
+        # `repl` is `replace`, but a mention of `ergotamine` is no longer form of the term `ergot`.
         is_variant = long - head <= _CUT
     else:
         is_variant = head > _STEM and long - head <= _ENDING + (head >= _LONG_STEM)

@@ -128,6 +128,11 @@ def test_damaged_concepts(concepts, table):
         Concepts.from_arrays(concepts.to_arrays() | {"table": np.frombuffer(table, np.uint8)})
 
 
+@pytest.mark.parametrize("spellings", [("skill", "skillet"), ("ergot", "ergotamine"), ("47", "47 minutes")])
+def test_spellings_that_only_look_alike(spellings):
+    assert group_variants([*spellings, *(f"{n} minutes" for n in range(40))], [2] + [1] * 41)[:2] == [0, 1]
+
+
 def test_grouping_variants():
     rows = [
         ("replace", 5, "swap", "c/o"),
