@@ -15,7 +15,7 @@ from unittest import mock
 
 import spacy
 from common import Dataset, arguments, print_header, print_row, tokenised, trained
-from peers import crfsuite, spacy_ner
+from peers import crfsuite, sentences, spacy_ner
 from spacy.language import Language
 from spacy.tokens import Doc
 from threadpoolctl import threadpool_limits
@@ -188,6 +188,16 @@ def measure_tagging(data: Dataset, folder: Path) -> None:
     compare("Gibbs sweep, exact lattice", sweep_speed(data), "the Go sampler", GO_SAMPLER, "words/s")
 
 
+def measure_sentences(data: Dataset, folder: Path) -> None:
+    """One call for each sentence, from strings, as a service or `Series.apply` makes them."""
+    data = Dataset(data.root, "bc5cdr")
+    texts = [sentence.text for doc in data.test[:60] for sentence in sentences(doc)]
+    pipelines = trained("en", texts=data.pool, seeds=data.seeds(10)), spacy_ner("en", data.gold[:50], 20_000)
+    times = best_of(5, *(partial(seconds, lambda nlp=nlp: list(map(nlp, texts))) for nlp in pipelines))
+    ours, theirs = (len(texts) / own for own in times)
+    compare("`nlp(sentence)`, one call each", ours, "ner", theirs, "sentences/s")
+
+
 def measure_starting(data: Dataset, folder: Path) -> None:
     def extra(what: str, ours: float, peer: str, theirs: float) -> None:
         print_row(what, f"{ours:.2f} s", f"{peer}: {theirs:.2f} s", f"{ours - theirs:+.2f} s")
@@ -210,6 +220,7 @@ def measure_dictionary(data: Dataset, folder: Path) -> None:
 PARTS = {
     "training": measure_training,
     "tagging": measure_tagging,
+    "sentences": measure_sentences,
     "starting": measure_starting,
     "dictionary": measure_dictionary,
 }
