@@ -8,6 +8,7 @@ from itertools import chain, islice
 from ..corpus.annotations import OUTSIDE
 from .doc_annotations import is_outside
 from .records import Passage
+from .terms import class_key
 
 Warn = Callable[[str], None]
 
@@ -25,14 +26,12 @@ def _with_one_spelling(passages: Iterable[Passage], warn: Warn) -> Iterator[Pass
     passages = iter(passages)
     opening = list(islice(passages, _LOOK_AHEAD))
     counts = Counter(label for p in opening for span in p.annotations or () for label in span.labels)
-    spelling = {
-        label.lower(): label for label in sorted(counts, key=lambda label: (counts[label], label.isupper()))
-    }
-    spelling["o"], names = OUTSIDE, dict[str, str]()
+    ranked = sorted(counts, key=lambda label: (counts[label], label.isascii(), label.isupper(), -len(label)))
+    spelling, names = {class_key(label): label for label in [*ranked, OUTSIDE]}, dict[str, str]()
     for passage in chain(opening, passages):
         labels = {label for span in passage.annotations or () for label in span.labels}
         for label in sorted(labels - names.keys()):
-            names[label] = spelling.setdefault(label.lower(), label)
+            names[label] = spelling.setdefault(class_key(label), label)
             if names[label] != label:
                 warn(f"the class {label!r} was read as {names[label]!r}")
             if label.startswith("I-") and "B-" + label[2:] in names:

@@ -128,7 +128,7 @@ def _may_be_tag(cell: str) -> bool:
 def _holds_tags(column: Column, expected: bool) -> bool:
     mostly = sum(map(_may_be_tag, column)) >= 0.7 * len(column)
     if expected:
-        return "O" in column or (mostly and any(column))
+        return "O" in column or (mostly and any(map(_may_be_tag, filter(None, column))))
     return sum(map(tags.is_plain_tag, column)) >= 2 and (mostly or 2 * column.count("O") >= len(column))
 
 

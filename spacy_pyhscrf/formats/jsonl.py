@@ -8,15 +8,16 @@ from typing import Any, TextIO
 from ..corpus.annotations import SpanAnnotation
 from . import text_tables
 from .cells import cell_text
-from .objects import ObjectReader, is_training_pair, parsed_cell
+from .objects import ObjectReader, is_training_pair
 from .offsets import is_counted_alike
 from .records import OutputRecord, Passage, without_implied
 from .sources import Source
-from .structured import json_values
+from .structured import json_values, parsed_cell
+from .word_lists import WORD_NAMES
 
 
 def read(source: Source, annotated: bool) -> Iterator[Passage]:
-    reader = ObjectReader(source.options, annotated, source.warn)
+    reader = ObjectReader(source.options, annotated)
     for line, value in json_values(source):
         if isinstance(value, dict) and value.keys() == {"classes", "annotations"} and value["annotations"]:
             value = value["annotations"]  # training pairs, under the list of their classes
@@ -35,10 +36,10 @@ def read(source: Source, annotated: bool) -> Iterator[Passage]:
 
 def read_table(source: Source, annotated: bool) -> Iterator[Passage]:
     """A cell may hold a list of spans, as JSON or as pandas writes it, or in Parquet a list of words."""
-    reader = ObjectReader(source.options, annotated, source.warn)
+    reader = ObjectReader(source.options, annotated)
     for row in text_tables.named_rows(source, keep_spaces=annotated):
         plain, text = text_tables.passage_of(source, row), row.cells[row.text_column]
-        text = parsed_cell(text) if row.text_column.lower() in text_tables.WORD_NAMES else text
+        text = parsed_cell(text) if row.text_column.lower() in WORD_NAMES else text
         if not annotated and not isinstance(text, list):
             yield plain
             continue
@@ -59,7 +60,7 @@ def read_table(source: Source, annotated: bool) -> Iterator[Passage]:
 
 def _finish(source: Source, reader: ObjectReader) -> None:
     try:
-        reader.finish()
+        reader.finish(source.warn)
     except ValueError as error:
         raise source.error(str(error)) from None
 

@@ -64,12 +64,14 @@ def place(text: str, spans: Sequence[StatedSpan], count: Count | None = None) ->
     `count` is the file's own way of counting. Others are tried only if the spans do not fit the text.
     """
     is_quoted = all(span.surface is not None for span in spans)
-    if spans and (is_quoted or not is_counted_alike(text)):
+    indent = len(text) - len(text.lstrip())
+    if spans and (is_quoted or indent or not is_counted_alike(text)):
 
         def readings() -> Iterator[Sequence[StatedSpan]]:
             yield _recounted(text, spans, count) if count else spans
             yield spans
             yield from (_recounted(text, spans, other) for other in _COUNTS[: None if is_quoted else -1])
+            yield [span.moved(span.annotation.start + indent, span.annotation.end + indent) for span in spans]
             if is_quoted:  # The quotes prove that the ends are inclusive.
                 yield [span.moved(span.annotation.start, span.annotation.end + 1) for span in spans]
 

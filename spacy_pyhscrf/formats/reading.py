@@ -22,10 +22,10 @@ from .annotation_checks import checked
 from .decoding import without_surrogates
 from .doc_annotations import is_entity, is_outside, set_annotations
 from .folders import files_of, partner
-from .objects import ObjectReader, as_json
+from .objects import ObjectReader
 from .records import SCORES_KEY, Passage, Record, gaps
 from .sources import ReadOptions, Source, open_source
-from .structured import looks_like_json
+from .structured import as_json, looks_like_json
 from .summary import ReadSummary, by_class, counted
 
 _READERS: dict[str, Callable[[Source], Iterator[Passage]]] = {
@@ -119,7 +119,7 @@ def records_of(
 ) -> Iterator[Record]:
     """As `read_annotations`, from the dicts or `(text, {"entities": ...})` pairs that a JSONL file holds."""
     chosen, name = ReadOptions(**options), "The annotations"
-    reader = ObjectReader(chosen, True, lambda cause: _warn(name, cause))
+    reader = ObjectReader(chosen, annotated=True)
 
     def passages() -> Iterator[Passage]:
         place = name
@@ -131,7 +131,7 @@ def records_of(
                     raise ValueError('has no "spans" or "entities"; for a text with none, give an empty list')
                 yield passage
             place = name
-            reader.finish()
+            reader.finish(lambda cause: _warn(name, cause))
         except ValueError as error:
             raise PyhscrfError(f"{place}: {error}.") from None
 
@@ -211,6 +211,7 @@ def _passages(
                         passage.row.setdefault("file", file)
                     passage.fields.setdefault("file", file)
                 summary.documents += 1
+                summary.empty += passage.content == ""
                 yield passage
             summary.add_file(source, source.container or name)
     if marked_up and options.format not in _RAW:

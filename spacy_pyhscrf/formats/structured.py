@@ -1,8 +1,10 @@
 """JSON, JSON Lines and YAML as Python values, with errors that name the line."""
 
+import ast
 import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import yaml
@@ -126,3 +128,26 @@ def joining_repeats(pairs: Pairs) -> dict[Any, Any]:
             if len(values) > 1:
                 joined[key] = [item for v in values for item in (v if isinstance(v, list) else [v])]
     return joined
+
+
+def parsed_cell(value: Any) -> Any:
+    """The list or object in a string, as JSON or pandas wrote it. Any other value stays as it is."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[\[{].*[\]}]\s*", value, re.DOTALL):
+        for parse in json.loads, _python_literal:
+            with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+                return parse(value)
+    return value
+
+
+def _python_literal(text: str) -> Any:
+    if not re.search(r"""['"\d\])], """, text):  # NumPy prints an array with no commas.
+        text = re.sub(r"""(?<=['"\d])\s+(?=['"\d-])""", ", ", text)
+    return as_json(ast.literal_eval(text.strip()))
+
+
+def as_json(value: Any) -> Any:
+    """A Python value with lists for its tuples and arrays, and plain numbers for NumPy's."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if hasattr(value, "items"):
+        return {str(key): as_json(item) for key, item in value.items()}
+    return list(map(as_json, value)) if isinstance(value, list | tuple) else value

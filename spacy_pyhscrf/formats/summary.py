@@ -16,6 +16,7 @@ class ReadSummary:
 
     readings: Counter[str] = field(default_factory=Counter)  # such as `csv (utf-8, column 'text')`
     documents: int = 0
+    empty: int = 0
 
     def add_file(self, source: Source, format: str) -> None:
         details = (
@@ -26,6 +27,7 @@ class ReadSummary:
     def add(self, other: "ReadSummary") -> None:
         self.readings += other.readings
         self.documents += other.documents
+        self.empty += other.empty
 
     def log(self, names: Iterable[object], contents: str | None = None) -> None:
         """Say where it all came from, how it was read, and what it held: by default, the documents."""
@@ -33,7 +35,9 @@ class ReadSummary:
         readings = list(self.readings)
         if self.readings.total() > 1:
             readings = [f"{counted(n, 'file')} of {reading}" for reading, n in self.readings.most_common()]
-        contents = contents or counted(self.documents, "document")
+        contents = contents or counted(self.documents, "document") + f", {self.empty:,} of them empty" * bool(
+            self.empty
+        )
         reading_log.info("Read %s as %s: %s.", where, _some(readings, 4), contents)
 
 

@@ -14,9 +14,10 @@ from .sources import ReadOptions, Source, open_source
 from .structured import looks_like_json
 from .summary import ReadSummary, by_class
 from .tables import ONE_COLUMN, delimiter_of, rows_of, sample_rows
+from .term_layout import evidence_of_classes
 from .terms import TermCollector, Terms, merge_terms
 
-TERM_FORMATS = ("json", "yaml", "csv", "columns", "list")
+TERM_FORMATS = ("json", "yaml", "csv", "columns", "list", "sections")
 _ALIASES = {"jsonl": "json", "patterns": "json", "yml": "yaml"} | dict.fromkeys(
     ("tsv", "xlsx", "parquet"), "csv"
 )
@@ -112,7 +113,7 @@ def _is_yaml(line: str) -> bool:
 
 def _table_or_list(source: Source, delimiter: str, divided: list[str], is_named: bool) -> str:
     """`garlic, FOOD` is a term and its class, and `Smith, John` in `PERSON.txt` is a term."""
-    evidence = term_tables.evidence_of_classes(sample_rows(source, delimiter))
+    evidence = evidence_of_classes(sample_rows(source, delimiter))
     is_spaced = all(f"{delimiter} " in line for line in divided)
     if evidence == "header" or (evidence and not is_spaced):
         return "csv"

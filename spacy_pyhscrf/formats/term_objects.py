@@ -8,6 +8,7 @@ from .cells import tidy_cell
 from .patterns import as_term, is_token_pattern
 from .sources import Source
 from .structured import joining_repeats, json_values, yaml_values
+from .term_layout import class_likeness, has_sure_header
 from .term_lists import class_of
 from .term_names import CLASS_NAMES, LIST_NAMES, NOTE_NAMES, TERM_NAMES, standard_name
 from .terms import TermCollector
@@ -97,7 +98,7 @@ def _as_table(value: Any) -> list[list[Any]] | None:
     if not all(isinstance(cells, list) and len(cells) == len(columns[0]) for cells in columns):
         return None
     rows = [list(value), *map(list, zip(*columns, strict=True))]
-    return rows if term_tables.has_sure_header([[*map(tidy_cell, row)] for row in rows[:1000]]) else None
+    return rows if has_sure_header([[*map(tidy_cell, row)] for row in rows[:1000]]) else None
 
 
 def _collect_classes(source: Source, mapping: dict[str, Any], collector: TermCollector) -> None:
@@ -136,7 +137,7 @@ def _is_wrapper(key: str, inner: Any) -> bool:
         return True
     if any(standard_name(name) in (*TERM_NAMES, *LIST_NAMES) and not name.isupper() for name in inner):
         return False
-    outer, within = term_tables.class_likeness([key]), term_tables.class_likeness(inner)
+    outer, within = class_likeness([key]), class_likeness(inner)
     if outer == within:
         raise ValueError(
             f"{key!r} could be a title above the classes, or a class with terms by id. Remove the title, "
@@ -152,7 +153,7 @@ def _maps_terms_to_classes(source: Source, mapping: dict[str, Any]) -> bool:
         return False
     if len(values) > 2 and len(set(values)) <= 0.7 * len(values):
         return True
-    left, right = term_tables.class_likeness(mapping), term_tables.class_likeness(values)
+    left, right = class_likeness(mapping), class_likeness(values)
     if abs(left - right) < 0.9:
         source.warn(f"took {next(iter(mapping))!r} for a class; to be sure, put each class's terms in a list")
     return right >= left + 0.9

@@ -210,6 +210,11 @@ def merge_terms(earlier: Terms, later: Terms) -> Terms:
     return merged
 
 
+def class_key(label: str) -> str:
+    """What the spellings of one class have in common."""
+    return fold(label).rstrip(".:")
+
+
 def class_names(labels: Iterable[str]) -> dict[str, str]:
     """What each class is called once `B-PER` is `PER`, and `Food` is the `FOOD` that came before it."""
     typed = {label: _tidy(label) for label in labels}
@@ -219,7 +224,7 @@ def class_names(labels: Iterable[str]) -> dict[str, str]:
     first_spelling, names = {"o": OUTSIDE}, {}
     for label, name in typed.items():
         bare = position.sub("", name)
-        names[label] = first_spelling.setdefault(fold(bare).rstrip(".:"), bare)
+        names[label] = first_spelling.setdefault(class_key(bare), bare)
         if names[label] != name:
             _warn(f"The class {name!r} was read as {names[label]!r}.")
     return names

@@ -3,17 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import islice, tee
 from statistics import median_high
 from typing import Any, NamedTuple
 
 from .cells import RawRow, tidy_cell
-from .records import Passage
+from .records import UNSPACED, Passage
 from .sources import Source
 from .tables import MAX_TITLE_ROWS, ONE_COLUMN, delimiter_of, raw_rows_of, sample_rows
+from .word_lists import WORD_NAMES
 
 TEXT_NAMES = ("text", "body", "content", "sentence", "abstract", "document", "本文", "テキスト", "文章", "文")
-WORD_NAMES = ("tokens", "words")  # a list of words in place of the text
+_SAMPLE_ROWS = 200
 
 
 class NamedRow(NamedTuple):
@@ -42,56 +43,71 @@ def passage_of(source: Source, row: NamedRow) -> Passage:
     return Passage(text, fields=fields, row=row.cells if source.options.keep_rows else None)
 
 
+def is_prose(text: str) -> bool:
+    """Whether a string is several words, and not a number, a code or a list of spans."""
+    is_list = text.startswith(("[", "{")) and text.endswith(("]", "}"))
+    words = sum(any(map(str.isalpha, word)) for word in text.split(maxsplit=9))
+    return (words > 1 or bool(UNSPACED.search(text))) and not is_list
+
+
 def named_rows(source: Source, keep_spaces: bool = False) -> Iterator[NamedRow]:
-    """The rows below the header. Empty ones are skipped, unless all rows are to be kept."""
+    """The rows below the header. With `keep_spaces`, a cell keeps those that it starts with."""
     delimiter = None if source.container else delimiter_of(source) or ","
     if delimiter and _is_one_column(sample_rows(source, delimiter), delimiter, source.options.column):
         delimiter = ONE_COLUMN
     keep_spaces = keep_spaces and bool(delimiter) and f"{delimiter} " not in "".join(source.sample[:1])
-    rows, opening, filled = raw_rows_of(source, delimiter, keep_spaces), list[RawRow](), list[Any]()
-    for number, cells in rows:
-        opening.append((number, cells))
-        if any(texts := list(map(tidy_cell, cells))):
-            filled.append((len(opening) - 1, texts))
-        if len(filled) == 200:
-            break
-    if not filled:
+    rows, ahead = tee(raw_rows_of(source, delimiter, keep_spaces))
+    opening = list(islice(filter(_is_filled, ahead), _SAMPLE_ROWS))
+    del ahead  # Or `tee` would keep every row for it.
+    if not opening:
         return
-    first, header, at = _columns(source, [texts for _, texts in filled])
+    first, header, at = _columns(source, [list(map(tidy_cell, cells)) for _, cells in opening])
     if first:
-        source.warn(f"skipped {first} row(s) above the table", opening[filled[0][0]][0])
+        source.warn(f"skipped {first} row(s) above the table", opening[0][0])
     source.choices.append(f"column {header[at] or at + 1!r}")
-    names = [f"{name} {i + 1}" if name in header[:i] else name for i, name in enumerate(header)]
-    names = [name if header[i] else f"column {i + 1}" for i, name in enumerate(names)]
-    start = filled[first][0] + any(header)
-    repeated = opening[start - 1][1] if any(header) and not source.container else None  # in joined files
-    empty, short = list[int](), list[int]()
-    for number, cells in chain(opening[start:], rows):
-        if any(map(tidy_cell, cells[len(names) :])):
-            if not source.container:
-                cause = f"has {len(cells)} cells and not {len(names)}; quote text that holds {delimiter!r}"
-                raise source.error(cause, number)
-            names += [f"column {i + 1}" for i in range(len(names), len(cells))]
-        if not any(map(tidy_cell, cells)) and not (
-            source.options.keep_rows and source.container == "parquet"
-        ):
-            empty += [number] * source.options.keep_rows  # They wait, as a sheet may end in thousands.
-        elif cells != repeated:
-            yield from (NamedRow(line, {names[at]: None}, names[at]) for line in empty)
-            empty.clear()
-            short += [number] * (len(cells) <= at and not source.container)
-            padded = enumerate(
-                zip(names, chain(cells, [None if source.container else ""] * len(names)), strict=False)
+    top_line, top = opening[first]
+    body = (row for row in rows if row[0] >= top_line + any(header))
+    if delimiter:  # Joined files repeat their header.
+        body = _checked(source, (row for row in body if row[1] != top or not any(header)), len(header), at)
+    names = {i: f"{name} {i + 1}" if name in header[:i] else name for i, name in enumerate(header) if name}
+    names.setdefault(at, f"column {at + 1}")
+    blank = "" if delimiter else None
+    for line, cells in _wanted(source, body):
+        cells += [blank] * (len(header) - len(cells))
+        kept = (i for i, cell in enumerate(cells) if i in names or tidy_cell(cell))
+        yield NamedRow(line, {names.get(i) or f"column {i + 1}": cells[i] for i in kept}, names[at])
+
+
+def _is_filled(row: RawRow) -> bool:
+    return any(map(tidy_cell, row[1]))
+
+
+def _checked(source: Source, rows: Iterator[RawRow], width: int, at: int) -> Iterator[RawRow]:
+    """Rows of delimited text, in which a missing quote shows as too many cells or too few."""
+    short = []
+    for line, cells in rows:
+        if any(map(str.strip, cells[width:])):
+            raise source.error(
+                f"has {len(cells)} cells and not {width}; quote text that holds the delimiter", line
             )
-            kept = {
-                name: cell
-                for i, (name, cell) in padded
-                if i == at or header[i : i + 1] > [""] or tidy_cell(cell)
-            }
-            yield NamedRow(number, kept, names[at])
+        if len(cells) <= at and any(map(str.strip, cells)):
+            short.append(line)
+        yield line, cells
     if short:
         cause = f"{len(short):,} row(s) end before the text's column; quote text that holds a line break"
         source.warn(cause, short[0])
+
+
+def _wanted(source: Source, rows: Iterator[RawRow]) -> Iterator[RawRow]:
+    """Without the empty rows. If rows are to be kept, only without those at the end of a sheet or a text."""
+    waiting: list[RawRow] = []
+    for row in rows:
+        if _is_filled(row) or (source.options.keep_rows and source.container == "parquet"):
+            yield from waiting
+            yield row
+            waiting.clear()
+        elif source.options.keep_rows:
+            waiting.append((row[0], []))
 
 
 def _header_row(rows: Sequence[list[str]], column: str | None) -> int | None:
@@ -113,12 +129,12 @@ def _is_one_column(sample: list[list[str]], delimiter: str, column: str | None) 
     if (first := _header_row(sample, column)) is not None:
         return len(sample[first]) == 1
     regular = max(Counter(len(row) for row in sample if len(row) > 1).values(), default=0)
-    is_prose = (
+    is_sentences = (
         delimiter != "\t"
         and all(row[0].count(" ") > 1 for row in sample)
         and any(len(row) == 1 for row in sample)
     )
-    return not column and (is_prose or regular < 0.6 * len(sample))
+    return not column and (is_sentences or regular < 0.6 * len(sample))
 
 
 def _columns(source: Source, rows: list[list[str]]) -> tuple[int, list[str], int]:
@@ -133,57 +149,51 @@ def _columns(source: Source, rows: list[list[str]]) -> tuple[int, list[str], int
         filled = [sum(map(bool, cells)) >= min(2, width) for cells in rows[:MAX_TITLE_ROWS]]
         first = filled.index(True) if any(filled) else 0
     top, body = rows[first], rows[first + 1 :] or rows
-    letters = [0.0] * len(top)  # in an average cell of each column
-    for cells in body:
-        for i, cell in enumerate(cells[: len(top)]):
-            if not cell.startswith(("[", "{")) or not cell.endswith(("]", "}")):  # Spans are no prose.
-                letters[i] += sum(map(str.isalpha, cell[:1000])) / len(body)
-    words = [
-        i
-        for i, (name, cell) in enumerate(zip(top, body[0], strict=False))
-        if name in WORD_NAMES and cell[:1] == "["
-    ]
-    if words and not column and "text" not in top:
-        return first, top, words[0]
-    at = _text_column(source, top, letters)
+    for at, (name, cell) in enumerate(zip(top, body[0], strict=False)):
+        if name in WORD_NAMES and cell.startswith("[") and not column and "text" not in top:
+            return first, top, at
+    columns = [[cells[i][:1000] if i < len(cells) else "" for cells in body] for i in range(len(top))]
+    at = _text_column(source, top, columns)
     if not is_header:
-        is_short = len(top[at]) < 0.6 * letters[at] or (source.container and " " not in top[at])
+        is_short = len(top[at]) < 0.6 * _letters(columns[at]) or (source.container and " " not in top[at])
         is_header = bool(is_short) and top[at].count(" ") < 3 and not any(map(_is_data, top))
-        is_header |= _stands_over_numbers(top, body)
+        is_header |= any(i != at and _names_numbers(top[i], cells) for i, cells in enumerate(columns))
         if is_header and len(top) == 1:
             source.warn(f"took {top[0]!r} for a header")
     return first, top if is_header else [""] * len(top), at
 
 
-def _stands_over_numbers(top: list[str], body: list[list[str]]) -> bool:
-    """Whether a cell with no digit heads a column in which every cell has one."""
-    digits = [[any(map(str.isdigit, cell)) for cell in cells] for cells in body]
-    return len(top) > 1 and any(
-        cell
-        and " " not in cell
-        and not any(map(str.isdigit, cell))
-        and all(row[i : i + 1] == [True] for row in digits)
-        for i, cell in enumerate(top)
-    )
+def _letters(cells: list[str]) -> float:
+    """How many an average cell has."""
+    return sum(map(str.isalpha, "".join(cells))) / len(cells)
 
 
-def _text_column(source: Source, top: list[str], letters: list[float]) -> int:
-    """The column that was asked for, or that has a text's name, or else the one that is clearly longest."""
+def _names_numbers(top: str, cells: list[str]) -> bool:
+    """Whether a word with no digit heads a column of numbers, dates or codes."""
+    has_digit = [any(map(str.isdigit, cell)) for cell in (top, *cells)]
+    return bool(top) and not has_digit[0] and all(has_digit[1:]) and not any(map(is_prose, cells))
+
+
+def _text_column(source: Source, top: list[str], columns: list[list[str]]) -> int:
+    """The column that was asked for, or that has a text's name, or else the one with clearly most prose."""
     column, names = source.options.column, [name.lower() for name in top]
     have = ", ".join(repr(name[:30]) for name in top[:12])
     if column and column.strip().lower() in names:
         return top.index(column) if column in top else names.index(column.strip().lower())
-    if column in map(str, range(1, len(top) + 1)):
-        return int(column) - 1  # type: ignore[arg-type]
+    if column and column in map(str, range(1, len(top) + 1)):
+        return int(column) - 1
     if column and not source.options.column_if_any:
         raise source.error(f"has no column {column!r}; its first row is {have}")
+    sizes = [_letters([cell * is_prose(cell) for cell in cells]) for cells in columns]
     for name in filter(names.__contains__, TEXT_NAMES):
-        size = letters[names.index(name)]
+        at = names.index(name)
+        is_numbers = any(columns[at]) and not _letters(columns[at])
         # A column called `sentence` or `document` may hold numbers or file names.
-        if (name == "text" and size) or size >= min(20, max(letters) / 3):
-            return names.index(name)
-    if not max(letters) or sum(2 * size > max(letters) for size in letters) > 1:
+        if sizes[at] or not any(sizes) or (name == "text" and not is_numbers):
+            return at
+    sizes = sizes if any(sizes) else list(map(_letters, columns))
+    if not any(sizes) or sum(2 * size > max(sizes) for size in sizes) > 1:
         raise source.error(
-            f"has no column of prose named 'text'; choose one of {have} by name or number with --column"
+            f"has no column named 'text'; choose one of {have} by name or number with --column"
         )
-    return letters.index(max(letters))
+    return sizes.index(max(sizes))

@@ -16,6 +16,7 @@ from .cells import RawRow, cell_text, require
 from .sources import Source
 
 _MOST_ROWS, _MOST_CHARACTERS, _MOST_DIGITS = 1_048_576, 32_767, 15
+_NOTE_ROWS = 10
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
 _ESCAPED = re.compile("_x(00[01][0-9A-F]|FFF[EF])_")  # how Excel writes those characters
 
@@ -61,16 +62,29 @@ def _choose_sheet(source: Source, sheets: list[Any]) -> Any:
         chosen = chosen or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
         problem = f"has no sheet {wanted!r}"
     else:
-        shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-        filled = [
-            sheet for sheet in shown if any(cell.value is not None for row in _rows(sheet) for cell in row)
-        ]
-        chosen, problem = filled or sheets[:1], "has several sheets"
+        shown = {sheet: _opening(sheet) for sheet in sheets if sheet.sheet_state == "visible"}
+        filled = [sheet for sheet, rows in shown.items() if rows]
+        chosen = [sheet for sheet in filled if not _is_a_note(shown[sheet])] or filled or sheets[:1]
+        if len(chosen) == 1 < len(filled):
+            skipped = ", ".join(repr(sheet.title) for sheet in filled if sheet not in chosen)
+            source.warn(f"read the sheet {chosen[0].title!r}, and took {skipped} for notes (see --sheet)")
+        problem = "has several sheets"
     if len(chosen) != 1:
         names = ", ".join(repr(sheet.title) for sheet in sheets)
         options = "--sheet; in training also --seeds-sheet and --annotations-sheet"
         raise source.error(f"{problem}; choose one of {names} by name or number ({options})")
     return chosen[0]
+
+
+def _opening(sheet: Any) -> list[list[Any]]:
+    """The filled cells of the first rows that have any."""
+    rows = ([cell.value for cell in row if cell.value is not None] for row in _rows(sheet))
+    return list(islice(filter(None, rows), _NOTE_ROWS + 1))
+
+
+def _is_a_note(rows: list[list[Any]]) -> bool:
+    """A few lines under no header, such as who exported the data and when."""
+    return len(rows) <= _NOTE_ROWS and max(map(len, rows)) == 1 and " " in str(rows[0][0])
 
 
 def _value(cell: Any) -> Any:

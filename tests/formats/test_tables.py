@@ -109,7 +109,7 @@ def test_shards_of_parquet_make_one_dataset(tag, tmp_path):
     stderr = tag(
         tmp_path / "in", "-o", f"{tmp_path}/out/", "--output-format", "parquet", "--processes", 2
     ).stderr
-    assert "as 2 files of parquet (column 'text'): 2 documents." in stderr
+    assert "as 2 files of parquet (column 'text'): 2 documents, 1 of them empty." in stderr
     assert pq.read_schema(tmp_path / "out" / "a.parquet") == pq.read_schema(tmp_path / "out" / "b.parquet")
     assert pd.read_parquet(tmp_path / "out")[["id", "entity"]].values.tolist() == [[7, "wooden spoon"]]
 
@@ -166,6 +166,14 @@ def test_choosing_a_sheet(nlp, tmp_path):
         list(read_texts(path, nlp, sheet="May"))
     assert [record.doc.text for record in read_texts(path, nlp, sheet="orders")] == ["Fry it."]
     assert read_terms(path, sheet="3").terms == {"FOOD": ["leek"], "TOOL": ["pan"]}
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    path = workbook(
+        tmp_path / "a.xlsx", About=[["Made on Monday"]], Seeds=[["term", "label"], ["leek", "FOOD"]]
+    )
+    with pytest.warns(PyhscrfWarning, match="read the sheet 'Seeds', and took 'About' for notes"):
+        assert read_terms(path).terms == {"FOOD": ["leek"]}
 
 
 def test_a_sheet_as_people_lay_it_out(nlp, tmp_path):
