@@ -16,7 +16,7 @@ Array = NDArray[Any]
 def offsets_of(sizes: Array | list[int]) -> Ints:
     """Turn the sizes of n consecutive runs into their n + 1 boundaries."""
     offsets = np.zeros(len(sizes) + 1, np.int32)
-    np.cumsum(sizes, out=offsets[1:])
+    np.add.accumulate(sizes, out=offsets[1:])
     return offsets
 
 
@@ -24,9 +24,9 @@ def ranges(starts: Array, ends: Array) -> Ints:
     """Concatenate `arange(start, end)` over all pairs."""
     sizes = ends - starts
     offsets = offsets_of(sizes)
-    return (np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)).astype(np.int32)
+    return (np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(sizes)).astype(np.int32)
 
 
 def run_of(offsets: Array, positions: Array) -> Ints:
     """The index of the run that holds each position."""
-    return (np.searchsorted(offsets, positions, side="right") - 1).astype(np.int32)
+    return (offsets.searchsorted(positions, "right") - 1).astype(np.int32)

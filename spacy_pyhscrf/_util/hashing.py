@@ -6,13 +6,14 @@ from .arrays import Array, Ints, Keys
 from .jit import routine
 
 MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+_ONE, _SHIFT = np.uint64(1), np.uint64(29)
 
 
 @routine
 def mix(key: np.uint64, value: int | np.uint64) -> np.uint64:
     """The hash of a sequence, from the hash of its beginning and its next value."""
-    mixed = (np.uint64(key) ^ np.uint64(value)) * MULTIPLIER + np.uint64(1)
-    return mixed ^ (mixed >> np.uint64(29))
+    mixed = (np.uint64(key) ^ np.uint64(value)) * MULTIPLIER + _ONE
+    return mixed ^ (mixed >> _SHIFT)
 
 
 @routine
@@ -39,5 +40,5 @@ def position_of(keys: Keys, key: np.uint64) -> int:
 
 def mix_all(keys: Keys | np.uint64, values: Array) -> Keys:
     """`mix`, element by element, outside a kernel."""
-    mixed = (keys ^ values.astype(np.uint64, copy=False)) * MULTIPLIER + np.uint64(1)
-    return mixed ^ (mixed >> np.uint64(29))
+    mixed = (keys ^ values.astype(np.uint64, copy=False)) * MULTIPLIER + _ONE
+    return mixed ^ (mixed >> _SHIFT)

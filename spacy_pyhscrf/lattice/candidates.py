@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from .._util.arrays import Doubles, Floats, Ints
+from .._util.arrays import Bools, Doubles, Floats, Ints
 from .._util.jit import kernel, natural
 from .lattice import Codes
 
@@ -20,36 +20,39 @@ BEGIN, ANY, END, ONLY = range(4)
 def propose(
     position_scores: Floats, transitions: Doubles, sentences: Ints, longest: int, beam: float | None
 ) -> Codes:
-    """The entity edges within the beam, or without one all of up to `longest` words.
+    """The entity edges within the beam, or without one all of up to `longest` words that can be entities.
 
     `transitions` are scores, not factors. Every entity is taken to stand between O words.
     """
     n_words, _, n_labels = position_scores.shape
     if beam is None:
-        return _every_edge(sentences, longest, n_labels)
-    stay = transitions[0, 0]
-    entry = transitions[0, :n_labels] + transitions[:n_labels, 0] - stay
-    span = int(np.diff(sentences).max()) + 1
-    scratch = np.empty((3, span)), np.empty((2, span, n_labels))
-    codes = np.empty(4 * n_words, np.int64)
-    while (
-        count := _propose(position_scores, stay, entry, sentences, longest, float(beam), *scratch, codes)
-    ) > len(codes):
+        return _every_edge(position_scores, sentences, longest)
+    span = (int((sentences[1:] - sentences[:-1]).max()) if len(sentences) > 2 else n_words) + 1
+    scratch = np.empty(n_labels), np.empty((3, span)), np.empty((2, span, n_labels))
+    given, codes = (
+        (position_scores, transitions, sentences, longest, float(beam)),
+        np.empty(4 * n_words, np.int64),
+    )
+    while (count := _propose(*given, *scratch, codes)) > len(codes):
         codes = np.empty(count, np.int64)
     return codes[:count]
 
 
-def _every_edge(sentences: Ints, longest: int, n_labels: int) -> Codes:
-    codes = np.empty(int(sentences[-1]) * longest * (n_labels - 1), np.int64)
-    return codes[: _list_edges(sentences, longest, n_labels, codes)]
+def _every_edge(position_scores: Floats, sentences: Ints, longest: int) -> Codes:
+    n_words, _, n_labels = position_scores.shape
+    codes = np.empty(n_words * longest * (n_labels - 1), np.int64)
+    blocked = np.isneginf(position_scores[:, ANY, 1:]).all(axis=1)
+    return codes[: _list_edges(sentences, blocked, longest, n_labels, codes)]
 
 
 @kernel
-def _list_edges(sentences: Ints, longest: int, n_labels: int, codes: Codes) -> int:
+def _list_edges(sentences: Ints, blocked: Bools, longest: int, n_labels: int, codes: Codes) -> int:
     count = 0
     for s in range(len(sentences) - 1):
         for end in range(sentences[s] + 1, sentences[s + 1] + 1):
             for length in range(1, min(longest, end - sentences[s]) + 1):
+                if blocked[end - length]:
+                    break
                 for label in range(1, n_labels):
                     codes[natural(count)] = np.int64(end) << 32 | length << 16 | label
                     count += 1
@@ -59,11 +62,11 @@ def _list_edges(sentences: Ints, longest: int, n_labels: int, codes: Codes) -> i
 @kernel
 def _propose(
     position_scores: Floats,  # [N, 4, Z]
-    stay: float,  # the score of O after O
-    entry: Doubles,  # [Z] what entering and leaving the label adds
+    transitions: Doubles,  # [Z + 1, Z + 1]
     sentences: Ints,
     longest: int,
     beam: float,
+    entry: Doubles,  # [Z] scratch: what entering and leaving the label adds
     paths: Doubles,  # [3, longest sentence + 1] scratch
     runs: Doubles,  # [2, longest sentence + 1, Z] scratch
     codes: Codes,  # out; those that do not fit are counted too
@@ -76,7 +79,9 @@ def _propose(
     `closed` and `after` are their mirror images.
     """
     outside, before, after, opened, closed = paths[0], paths[1], paths[2], runs[0], runs[1]
-    n_labels, count = position_scores.shape[2], 0
+    n_labels, stay, count = position_scores.shape[2], transitions[0, 0], 0
+    for z in range(n_labels):
+        entry[z] = transitions[0, z] + transitions[z, 0] - stay
     for s in range(len(sentences) - 1):
         first = sentences[s]
         n = sentences[s + 1] - first

@@ -22,7 +22,8 @@ class Edges(NamedTuple):
     def of(
         cls, start: Array | Sequence[int], end: Array | Sequence[int], label: Array | Sequence[int]
     ) -> "Edges":
-        return cls(*(np.ascontiguousarray(column, np.int32) for column in (start, end, label)))
+        as_column = np.ascontiguousarray
+        return cls(as_column(start, np.int32), as_column(end, np.int32), as_column(label, np.int32))
 
     @classmethod
     def join(cls, parts: Sequence["Edges"]) -> "Edges":

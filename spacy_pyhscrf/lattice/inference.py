@@ -32,9 +32,9 @@ class Workspace(NamedTuple):
 
     @classmethod
     def for_lattice(cls, lattice: Lattice, n_labels: int) -> "Workspace":
-        alpha, incoming = np.empty((2, lattice.size))
-        leaving, arriving = np.empty((2, lattice.n_chunks, n_labels))
-        return cls(alpha, incoming, np.empty(len(lattice.first_edge)), leaving, arriving)
+        edges, chunks = lattice.size, (lattice.n_chunks, n_labels)
+        scale = np.empty(len(lattice.first_edge))
+        return cls(np.empty(edges), np.empty(edges), scale, np.empty(chunks), np.empty(chunks))
 
 
 class Expectations(NamedTuple):

@@ -10,6 +10,7 @@ from .._util.jit import kernel
 from .edges import Edges
 
 Codes = NDArray[np.int64]
+_FIRST_OUTSIDE = 1 << 32 | 1 << 16  # The code of the first word's O edge.
 
 
 def encode(edges: Edges) -> Codes:
@@ -38,7 +39,7 @@ class Lattice(NamedTuple):
     def build(cls, sentences: Ints, *entities: Codes) -> "Lattice":
         """A lattice of these entity edges and an O edge for every word. No edge may cross a sentence."""
         n_words = int(sentences[-1])
-        codes = np.concatenate([np.arange(1, n_words + 1, dtype=np.int64) << 32 | 1 << 16, *entities])
+        codes = np.concatenate([np.arange(_FIRST_OUTSIDE, (n_words + 1) << 32, 1 << 32, np.int64), *entities])
         codes.sort(kind="stable" if len(codes) > 16 * n_words else None)  # Stable merges long sorted runs.
         start, end, label, chunk, first_link = np.empty((5, len(codes) + 1), np.int32)
         first_edge, first_chunk = np.zeros((2, n_words + 2), np.int32)
@@ -65,8 +66,9 @@ class Lattice(NamedTuple):
     def locate(self, edges: Edges) -> Ints:
         """The number of each of these edges in the lattice, or -1."""
         codes = encode(edges)
-        at = np.minimum(np.searchsorted(self.codes, codes), self.size - 1)
-        return np.where(self.codes[at] == codes, at, -1).astype(np.int32)
+        at = self.codes.searchsorted(codes).astype(np.int32)
+        at[self.codes.take(at, mode="clip") != codes] = -1
+        return at
 
 
 class Potentials(NamedTuple):

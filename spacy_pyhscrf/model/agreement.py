@@ -6,8 +6,7 @@ from .._util.arrays import Floats
 from ..corpus.text import Corpus
 from ..crf.spelling import WordKeys
 from ..lattice.edges import Edges
-from ..lattice.lattice import encode
-from ..span_features.mentions import MentionIndex, equal_pairs, taken_by_longer
+from ..span_features.mentions import MentionIndex, taken_by_longer
 
 _CONFIDENT = 0.5  # A mention supports others if it is this probable.
 # The most that a mention's log odds gain from the same name, from an abbreviation, and as a short form.
@@ -20,11 +19,12 @@ def agreed(corpus: Corpus, edges: Edges, probabilities: Floats, keys: WordKeys |
     The gain does not come from longer entities: `renal` elsewhere is no reason to cut `renal failure`.
     """
     sure = probabilities > _CONFIDENT
-    if not sure.any():
+    if edges.size < 2 or not sure.any():
         return probabilities
-    mentions = MentionIndex(corpus, keys).mentions(edges.take(sure), probabilities[sure])
-    mention, edge = equal_pairs(encode(mentions.edges), encode(edges))
+    support = MentionIndex(corpus, keys).support(edges.take(sure), probabilities[sure], edges)
+    if not (support > probabilities[:, None]).any():
+        return probabilities
     room = np.maximum(1 - taken_by_longer(edges, edges, probabilities), probabilities)
-    share, gain = probabilities / np.maximum(room, 1e-9), np.zeros(edges.size)
-    np.maximum.at(gain, edge, _GAINS[mentions.kind[mention]] * (mentions.support[mention] - share[edge]))
+    share = probabilities / np.maximum(room, 1e-9)
+    gain = (_GAINS * (support - share[:, None])).max(axis=1, initial=0)
     return (probabilities * np.exp(gain) / (1 + np.expm1(gain) * share)).astype(np.float32)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._util.arrays import Array, Bools
+from .._util.arrays import Array, Doubles
+from .._util.jit import kernel
 from ..lattice.edges import Edges
-from ..lattice.lattice import Lattice, Potentials, encode
-from ..lattice.viterbi import best_path
+from ..lattice.lattice import encode
 
 
 def best_entities(edges: Edges, probabilities: Array, threshold: float) -> Array:
@@ -13,26 +13,34 @@ def best_entities(edges: Edges, probabilities: Array, threshold: float) -> Array
 
     That maximises the expected F when the threshold is half of it (Lipton, Elkan and Naryanaswamy, 2014).
     """
-    above = np.flatnonzero(probabilities > threshold)
-    above = above[np.argsort(edges.start[above], kind="stable")]
+    above = (probabilities > threshold).nonzero()[0]
     start, end = edges.start[above], edges.end[above]
-    overlaps_earlier = np.append(False, start[1:] < np.maximum.accumulate(end)[:-1])[: len(above)]
-    overlapping = overlaps_earlier | np.roll(overlaps_earlier, -1)
-    kept = ~overlapping
-    if overlapping.any():
-        competing = above[overlapping]
-        kept[overlapping] = _best_disjoint(edges.take(competing), probabilities[competing] - threshold)
-    return above[kept]
+    if len(above) < 2 or (start[1:] >= end[:-1]).all():
+        return above
+    above = above[encode(edges.take(above)).argsort(kind="stable")]
+    n_before = edges.end[above].searchsorted(edges.start[above], "right")
+    gains = (probabilities[above] - threshold).astype(np.float64)
+    chosen = np.empty_like(above)
+    return above[chosen[_best_disjoint(gains, n_before, np.zeros(len(above) + 1), chosen) :]]
 
 
-def _best_disjoint(edges: Edges, gains: Array) -> Bools:
-    """Viterbi over a lattice whose words are the stretches between the edges' ends."""
-    places, ends = np.unique([edges.start, edges.end], return_inverse=True)
-    squeezed = Edges.of(ends.reshape(2, -1)[0], ends.reshape(2, -1)[1], edges.label)
-    lattice = Lattice.build(np.array([0, len(places) - 1], np.int32), encode(squeezed))
-    at, scores = lattice.locate(squeezed), np.zeros(lattice.size)
-    scores[at] = gains
-    return best_path(lattice, Potentials.of_edges(scores, int(edges.label.max()) + 1))[at]
+@kernel
+def _best_disjoint(gains: Doubles, n_before: Array, best: Doubles, chosen: Array) -> int:
+    """Weighted interval scheduling. The edges are in order of their ends, and `n_before[i]` precede edge i.
+
+    best[i + 1] = max(best[i], best[n_before[i]] + gains[i])
+
+    The edges of the best set fill the end of `chosen`, from the place that is returned.
+    """
+    for i in range(len(gains)):
+        best[i + 1] = max(best[i], best[n_before[i]] + gains[i])
+    first = i = len(gains)
+    while i > 0:
+        i -= 1
+        if best[i + 1] > best[i]:
+            first -= 1
+            chosen[first], i = i, n_before[i]
+    return first
 
 
 def threshold_for_expected_f(edges: Edges, probabilities: Array) -> float:

@@ -35,3 +35,14 @@ def test_without_a_beam_the_lattice_is_exact(sizes, longest):
     lattice = full_lattice(sizes, 3, longest)
     found = propose(position_scores, np.zeros((4, 4)), lattice.sentences, longest, None)
     assert sorted(found) == lattice.codes[lattice.label > 0].tolist()
+
+
+@given(st.lists(st.booleans(), min_size=6, max_size=6), st.sampled_from([None, 1000]))
+def test_no_edge_covers_a_blocked_word(blocked, beam):
+    position_scores, lattice = np.zeros((6, 4, 3), np.float32), full_lattice([4, 2], 3, 3)
+    position_scores[blocked, ANY, 1:] = -np.inf
+    free = [
+        label > 0 and not any(blocked[start:end]) for start, end, label in zip(*lattice.edges, strict=True)
+    ]
+    found = propose(position_scores, np.zeros((4, 4)), lattice.sentences, 3, beam)
+    assert sorted(found) == lattice.codes[free].tolist()
