@@ -1,4 +1,4 @@
-"""The PYHSCRF paper's GENIA experiment, under each reading that its text allows."""
+"""The PYHSCRF paper's GENIA experiment, under each reading that its text allows, and with our changes."""
 
 import random
 import time
@@ -17,6 +17,8 @@ READINGS: dict[str, dict[str, Any]] = {
     "fast-rate": {"learning_rate": 0.1},
     "sentences": {},
     "crf-alone": {"generative": False},
+    "plus": {"preset": "paper-plus"},
+    "plus-crf-alone": {"preset": "paper-plus", "generative": False},
 }
 
 
@@ -34,25 +36,28 @@ def seed_sentences(data: Dataset) -> list[Doc]:
 def main() -> None:
     parser = arguments(__doc__, ["jnlpba"])
     parser.add_argument("--readings", nargs="+", choices=READINGS, default=list(READINGS))
-    parser.add_argument("--iterations", type=int, default=300)
+    parser.add_argument("--iterations", type=int, help="instead of the preset's")
     args = parser.parse_args()
-    print_header("corpus", "reading", "iterations", "P", "R", "F", "weight of p_GEN", "seconds")
+    print_header("corpus", "reading", "iterations", "P", "R", "F", "weight of p_GEN", "seconds of CPU")
     for data in (Dataset(args.root, name) for name in args.corpora):
         general = tokenised(args.root / "general" / "brown" / "text.txt", data.language)
         for reading in args.readings:
             given = (
                 {"annotations": seed_sentences(data)} if reading == "sentences" else {"seeds": data.seeds(2)}
             )
-            settings, start = READINGS[reading] | {"iterations": args.iterations}, time.perf_counter()
+            settings = {"preset": "paper"} | READINGS[reading]
+            settings |= {"iterations": args.iterations} if args.iterations else {}
+            preset, start = settings.pop("preset"), time.process_time()
             nlp = trained(
-                data.language, preset="paper", settings=settings, texts=data.pool, general=general, **given
+                data.language, preset=preset, settings=settings, texts=data.pool, general=general, **given
             )
-            seconds, scores = round(time.perf_counter() - start), evaluate(nlp, data.test)
-            weight = nlp.get_pipe("pyhscrf").model.crf.generative.item()
+            seconds, scores = round(time.process_time() - start), evaluate(nlp, data.test)
+            model = nlp.get_pipe("pyhscrf").model
+            weight = model.crf.generative.item()
             figures = [
                 f"{figure:.2f}" for figure in (*(100 * scores[f"ents_{name}"] for name in "prf"), weight)
             ]
-            print_row(data.name, reading, args.iterations, *figures, seconds)
+            print_row(data.name, reading, model.settings.iterations, *figures, seconds)
 
 
 if __name__ == "__main__":

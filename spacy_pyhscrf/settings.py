@@ -31,6 +31,7 @@ class Settings:
     seed_scorer: bool = True
     hard_seeds: bool = False
     entity_share: float | None = None
+    domain_ratio: float | None = None
     cross_validation: bool = True
     encoder_words: int = 40_000  # the most words of unlabelled text that an encoder reads
     teacher_words: int = 100_000  # the most words that a teacher pipeline labels
@@ -42,12 +43,16 @@ class Settings:
     # PYHSMM
     generative: bool = True
     seat_general: bool = False
+    base_measure: Literal["spelling", "uniform"] = "spelling"
+    open_classes: bool = True
+    generative_weight: float | None = None  # at the start; None is as the other weights
     sweeps: int = 1
-    sweep_weight: float = 0.05
+    sweep_weight: float = 0.02
     iterations: int = 1
 
     # Semi-Markov CRF
     features: Literal["rich", "paper"] = "rich"
+    all_chunks: bool = True  # with the paper's features
     trainer: Literal["adagrad", "sgd", "perceptron"] = "adagrad"
     initial_weights: Literal["zero", "normal"] = "zero"
     epochs: int | None = None
@@ -97,6 +102,8 @@ class Settings:
             if type(value) in (int, float) and not low <= value <= high:
                 bounds = f"at least {low}" if high == math.inf else f"from {low} to {high}"
                 raise PyhscrfError(f"The setting {name} must be {bounds}, not {value!r}.")
+        if self.domain_ratio and not self.seat_general:
+            raise PyhscrfError("The setting domain_ratio needs a general text, and seat_general=true.")
 
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -108,6 +115,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "max_length": 6,
         "beam": None,
         "seat_general": True,
+        "base_measure": "uniform",
+        "open_classes": False,
         "iterations": 300,
         "features": "paper",
         "trainer": "sgd",
@@ -121,6 +130,17 @@ PRESETS: dict[str, dict[str, Any]] = {
         "dictionary_similarity": False,
         "decoder": "viterbi",
     },
+}
+PRESETS["paper-plus"] = PRESETS["paper"] | {
+    "initial_weights": "zero",
+    "generative_weight": 1.0,
+    "entity_share": 0.2,
+    "all_chunks": False,
+    "epochs": 2,
+    "open_classes": True,
+    "base_measure": "spelling",
+    "domain_ratio": 5.0,
+    "iterations": 8,
 }
 
 # What a choice brings with it, unless the user says otherwise.
@@ -140,6 +160,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "entity_share": (0.001, 1),
     "max_length": (1, MAX_CHUNK_WORDS),
     "beam": (1, 1000),
+    "generative_weight": (0, 5),
     "sweep_weight": (0, 2),
     "batch_words": (1, 100_000),
     "learning_rate": (1e-6, 10),

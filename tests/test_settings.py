@@ -24,6 +24,7 @@ def test_overrides_are_read_with_their_types():
         ({"l2": float("nan")}, "from 0 to"),
         ({"max_length": 10_000}, "from 1 to 100"),
         ({"trainer": "adam"}, "'perceptron'"),
+        ({"domain_ratio": 5}, "seat_general"),
         ({"preset": "best"}, "default, paper"),
     ],
 )

@@ -23,7 +23,7 @@ def explain(model: ModelParts, corpus: Corpus, edges: Edges) -> dict[str, Floats
     crf, feature_ranges = model.crf, model.auxiliary.feature_ranges
     names = [*PARTS, *feature_ranges] + ["pointwise"] * (model.auxiliary.pointwise is not None)
     parts = {name: np.zeros(edges.size, np.float32) for name in names}
-    for first, batch, slots, lattice, chunks, span_features, _, _ in score_corpus(
+    for first, batch, slots, lattice, chunks, span_features, _, _, words in score_corpus(
         model, corpus, wanted=edges
     ):
         here = np.flatnonzero((edges.start >= first) & (edges.start < first + len(slots)))
@@ -48,8 +48,8 @@ def explain(model: ModelParts, corpus: Corpus, edges: Edges) -> dict[str, Floats
         for name, numbers in feature_ranges.items():
             only = span_features._replace(value=span_features.value * np.isin(span_features.feature, numbers))
             parts[name][here] = _over_outside(lattice, own, crf.span_feature_scores(lattice, only))
-        if model.generative is not None:
-            log_parts = model.generative.log_parts(lattice, batch.words)
+        if model.generative and words:
+            log_parts = model.generative.log_parts(lattice, words)
             parts["generative"][here] = crf.generative.item() * _over_outside(lattice, own, *log_parts)
     return parts
 

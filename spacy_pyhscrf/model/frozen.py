@@ -95,16 +95,19 @@ class Model(ModelParts):
 
     def _gather(self, pieces: Iterable[ScoredPiece], minimum: float | None) -> tuple[Edges, Floats]:
         """The entity edges with this probability, or with no `minimum` those of the best path."""
-        found, probabilities = [], [np.empty(0, np.float32)]
-        for first, _, _, lattice, _, _, seeds, potentials in pieces:
+        found, probabilities = [], []
+        for first, _, _, lattice, _, _, seeds, potentials, _ in pieces:
             marginals = expect(lattice, potentials)[0].edges
             if self.seed_floor and seeds.size:
                 _raise_seeds(lattice, potentials, marginals, seeds, self.seed_floor)
             kept = best_path(lattice, potentials) if minimum is None else marginals >= max(minimum, 1e-9)
-            chosen = np.flatnonzero(kept & (lattice.label > 0))
-            found.append(lattice.edges.take(chosen).shifted(first))
-            probabilities.append(np.minimum(marginals[chosen], 1).astype(np.float32))
-        return Edges.join(found), np.concatenate(probabilities)
+            chosen = np.logical_and(kept, lattice.label).nonzero()[0]
+            edges = lattice.edges.take(chosen)
+            found.append(edges.shifted(first) if first else edges)
+            probabilities.append(np.minimum(marginals[chosen], 1, dtype=np.float32))
+        if len(found) == 1:
+            return found[0], probabilities[0]
+        return Edges.join(found), np.concatenate([np.empty(0, np.float32), *probabilities])
 
 
 def _raise_seeds(

@@ -6,9 +6,11 @@ from .archive import Archive
 
 # What format 2 added to the header, with the values under which a model of format 1 behaves as before.
 _ADDED_IN_2: dict[str, Any] = {"calibration": [1.0, 0.0], "separates_seeds": False, "estimate": None}
+_SETTINGS_OF_1 = {"base_measure": "uniform", "open_classes": False}
 
 
 def migrated(archive: Archive) -> Archive:
     if archive.version == 1:
         archive = Archive(archive.header | _ADDED_IN_2, archive.arrays, 2)
+        archive.header["settings"] = archive.header["settings"] | _SETTINGS_OF_1
     return archive

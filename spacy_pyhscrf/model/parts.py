@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..corpus.units import Units
+from ..crf.rows import RowIndex
 from ..crf.weights import Weights
 from ..pyhsmm.generative import GenerativeModel
 from ..settings import Settings
@@ -35,3 +36,4 @@ class ModelParts:
     separates_seeds: bool = False  # whether no entity may be two or more seeds side by side
     estimate: dict[str, Any] | None = None  # its cross-validated quality, as JSON
     concepts: "Concepts | None" = None  # the ids that the component links entities to
+    barred_words: RowIndex | None = None  # the identities of the words that no entity may hold

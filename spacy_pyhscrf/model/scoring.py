@@ -14,12 +14,14 @@ from ..crf.weights import SpanFeatures, Weights, position_scores_of
 from ..lattice.candidates import ANY, propose
 from ..lattice.edges import Edges
 from ..lattice.lattice import Codes, Lattice, Potentials, encode
+from ..pyhsmm.hierarchy import Words
 from .auxiliary import SpanFeatureFinder
 from .gazetteer import SEED, rejected_edges, term_features
 from .parts import ModelParts
 from .seed_boundaries import boundaries_before, fuses_seeds
 
 _PIECE_CELLS = 30_000  # Words times labels scored at a time, so that the work stays in the processor's cache.
+_NO_FEATURES = SpanFeatures(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
 class CrfScores(NamedTuple):
@@ -42,6 +44,7 @@ class ScoredPiece(NamedTuple):
     span_features: SpanFeatures
     seeds: Edges  # their matches
     potentials: Potentials
+    words: Words | None  # as PYHSMM reads them, if the model has it
 
 
 def score_with_crf(
@@ -63,9 +66,11 @@ def score_with_crf(
     """
     transitions, (terms, kinds) = crf.transitions.astype(np.float64), matches
     proposed = propose(position_scores, transitions, batch.sentences, longest, beam)
-    lattice = Lattice.build(batch.sentences, proposed, encode(terms.take(terms.label > 0)), *required)
+    listed = [encode(terms)[terms.label > 0]] if terms.size else []
+    lattice = Lattice.build(batch.sentences, proposed, *listed, *required)
     chunks = crf.chunk_rows(batch, lattice)
-    span_features = find_features(term_features(lattice, terms, kinds), words, lattice)
+    of_terms = term_features(lattice, terms, kinds) if terms.size else _NO_FEATURES
+    span_features = find_features(of_terms, words, lattice)
     scores = crf.edge_scores(lattice, position_scores, chunks, span_features)
     return CrfScores(lattice, chunks, span_features, Potentials(scores, np.exp(transitions), np.empty(0)))
 
@@ -90,15 +95,23 @@ def score_corpus(
     all_matches, all_kinds = model.gazetteer.find(corpus, model.longest)
     dense = model.auxiliary.dense(corpus, model.settings.pointwise)
     find_features = model.auxiliary.features_in(corpus)
-    for first, piece in corpus.pieces(max(_PIECE_CELLS // len(model.labels), 500)):
+    if model.generative is not None:
+        signatures = model.generative.spelling.rows(corpus.types, keys.shape)
+    if model.barred_words is not None and wanted is None:
+        barred = (model.barred_words.rows(keys.identity) >= 0)[corpus.words]
+        blocked = barred if blocked is None else barred | blocked
+    size = max(_PIECE_CELLS // len(model.labels), 500)
+    for first, piece in corpus.pieces(size) if len(corpus) > size else [(0, corpus)]:
         last = first + len(piece)
         batch = SentenceBatch.of(piece, keys, crf.rich, dense[first:last])
         slots = crf.slots(batch, by_type, piece.words, crf.context_bags(batch))
         position_scores = position_scores_of(slots, batch.sentences)
         if blocked is not None:
             position_scores[blocked[first:last], ANY, 1:] = -np.inf
-        here = slice(*np.searchsorted(all_matches.start, [first, last]))
-        matches, kinds = all_matches.take(here).shifted(-first), all_kinds[here]
+        matches, kinds = all_matches, all_kinds
+        if piece is not corpus:
+            here = slice(*np.searchsorted(all_matches.start, [first, last]))
+            matches, kinds = all_matches.take(here).shifted(-first), all_kinds[here]
         required = []
         if wanted is not None:
             required = [encode(wanted.take((wanted.start >= first) & (wanted.start < last)).shifted(-first))]
@@ -113,21 +126,24 @@ def score_corpus(
             beam=model.settings.beam,
             required=required,
         )
-        potentials.scores[rejected_edges(lattice, matches, kinds)] = -np.inf
+        seeds, words = matches, None
+        if matches.size:
+            potentials.scores[rejected_edges(lattice, matches, kinds)] = -np.inf
+            seeds = matches.take((kinds == SEED) & (matches.label > 0))
         if model.separates_seeds and matches.size > 1:
             boundaries = boundaries_before(matches, kinds, len(piece))
             potentials.scores[fuses_seeds(lattice.edges, boundaries)] = -np.inf
         if model.generative is not None:
-            potentials = model.generative.join(potentials, lattice, batch.words, crf.generative.item())
-        seeds = matches.take((kinds == SEED) & (matches.label > 0))
-        yield ScoredPiece(first, batch, slots, lattice, chunks, span_features, seeds, potentials)
+            words = Words(batch.words, signatures[piece.words], model.generative.spelling.lift)
+            potentials = model.generative.join(potentials, lattice, words, crf.generative.item())
+        yield ScoredPiece(first, batch, slots, lattice, chunks, span_features, seeds, potentials, words)
 
 
 def _type_scores(crf: Weights, words: Sequence[str], keys: WordKeys) -> Floats:
     """[V, W] each word type's scores: one stored row if it is common, or else its features' sum."""
     summaries = crf.word_index.rows(summary_keys(keys))
     sums = crf.words.take(summaries, axis=0)
-    if len(rare := np.flatnonzero(summaries < 0)):
+    if len(rare := (summaries < 0).nonzero()[0]):
         first, features, values = spell(
             [words[v] for v in rare.tolist()], keys.take(rare), crf.frequency_bands, crf.rich
         )

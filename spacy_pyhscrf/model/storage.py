@@ -17,6 +17,7 @@ from ..errors import ModelError
 from ..pyhsmm.counts import COUNTS, rehashed
 from ..pyhsmm.generative import GenerativeModel
 from ..pyhsmm.hierarchy import LEVELS, BaseMeasure
+from ..pyhsmm.spelling import SpellingModel
 from ..settings import MAX_CHUNK_WORDS, MAX_CLASSES, Settings
 from .archive import Archive, damaged
 from .auxiliary import AuxiliaryModels
@@ -69,6 +70,8 @@ def to_bytes(model: ModelParts) -> bytes:
         "terms.labels": gazetteer.labels,
     }
     arrays |= {f"units.{name}": array for name, array in model.units.to_arrays().items()}
+    if model.barred_words is not None:
+        arrays["barred_words"] = model.barred_words.keys
     if model.concepts is not None:
         arrays |= {f"concepts.{name}": array for name, array in model.concepts.to_arrays().items()}
     if generative is not None:
@@ -78,6 +81,10 @@ def to_bytes(model: ModelParts) -> bytes:
         arrays["pyhsmm.counts"] = np.stack([entries[name] for name in _COUNTED], axis=1)
         arrays["pyhsmm.hyper"], arrays["pyhsmm.lengths"] = generative.hyper, generative.base.lengths
         arrays["pyhsmm.word"] = np.array([generative.base.word])
+        arrays["pyhsmm.signatures"], arrays["pyhsmm.lift"] = (
+            generative.spelling.keys,
+            generative.spelling.lift,
+        )
     archive = Archive(header, arrays)
     store_auxiliary(model.auxiliary, archive)
     return archive.to_bytes()
@@ -112,7 +119,9 @@ def _model(kind: type[Parts], archive: Archive) -> Parts:
     units = Units.from_arrays(archive.group("units."))
     gazetteer = _gazetteer(archive, len(labels), units.matching)
     auxiliary = load_auxiliary(archive, settings, gazetteer, len(labels))
-    concepts = None
+    barred = concepts = None
+    if "barred_words" in archive.arrays:
+        barred = RowIndex.build(archive.array("barred_words", np.uint64, None))
     if linked := archive.group("concepts."):
         from ..linking.concepts import Concepts  # Like the optional methods, imported only if it is used.
 
@@ -133,6 +142,7 @@ def _model(kind: type[Parts], archive: Archive) -> Parts:
         separates_seeds=_instance(header["separates_seeds"], bool),
         estimate=_instance(header["estimate"], dict | None),
         concepts=concepts,
+        barred_words=barred,
     )
 
 
@@ -189,7 +199,12 @@ def _generative(archive: Archive, n_labels: int) -> GenerativeModel:
         entries[name] = column
     lengths = archive.array("pyhsmm.lengths", np.float64, MAX_CHUNK_WORDS + 1, within=(0, 1))
     word = archive.array("pyhsmm.word", np.float64, 1, within=(1e-12, 1)).item()
-    return GenerativeModel(rehashed(entries, 0), hyper, BaseMeasure(lengths, word, n_labels))
+    spelling = SpellingModel.uniform(n_labels)
+    if "pyhsmm.signatures" in archive.arrays:
+        signatures = archive.array("pyhsmm.signatures", np.uint64, None)
+        lift = archive.array("pyhsmm.lift", np.float32, len(signatures) + 1, n_labels, within=(0, 1e9))
+        spelling = SpellingModel(signatures, lift)
+    return GenerativeModel(rehashed(entries, 0), hyper, BaseMeasure(lengths, word, n_labels), spelling)
 
 
 def _gazetteer(archive: Archive, n_labels: int, matching: TermMatching) -> Gazetteer:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Array, Doubles, Ints, Keys
-from .._util.jit import int64, natural, routine
+from .._util.jit import int64, kernel, natural, routine
 from ..lattice.random import uniform
 from .counts import delete, prefetch_key, slot_of
 from .hierarchy import (
@@ -21,6 +21,8 @@ from .hierarchy import (
     WITHIN,
     WORDS,
     BaseMeasure,
+    Words,
+    base_probability,
     bigram_keys,
     chunk_key,
     deepest,
@@ -49,6 +51,12 @@ class Segmentation(NamedTuple):
     def take(self, words: Ints) -> "Segmentation":
         return Segmentation(self.labels[words], self.lengths[words])
 
+    def count_labels(self, words: Words) -> Ints:
+        """[V, Z] how often each word type is in a chunk of each label. An unseated word counts as O."""
+        counts = np.zeros(words.lift.shape, np.int32)
+        _count_labels(self.labels, self.lengths, words.types, counts)
+        return counts
+
 
 class SpellingState(NamedTuple):
     """What the sampler keeps about the chunks that the base measure has generated word by word."""
@@ -57,12 +65,21 @@ class SpellingState(NamedTuple):
     scratch: Doubles  # [3, DEPTHS]
 
 
+@kernel
+def _count_labels(labels: Ints, lengths: Ints, types: Ints, counts: Ints) -> None:
+    label = end = 0
+    for t in range(len(types)):
+        if t >= end:
+            label, end = labels[t] if lengths[t] else 0, t + lengths[t]
+        counts[types[t], label] += 1
+
+
 @routine
 def seat_sentence(
     seating: Seating,
     base: BaseMeasure,
     state: SpellingState,
-    words: Keys,
+    words: Words,
     path: Segmentation,
     first: int,
     last: int,
@@ -75,9 +92,10 @@ def seat_sentence(
         spelling = base.lengths[end - start] if label else 1.0
         for t in range(start, end):
             limit = deepest(t - start)
-            walk_contexts(counts, hyper, base.word, words, t, limit, label, state.scratch)
+            bottom = base_probability(base, words, t, label)
+            walk_contexts(counts, hyper, bottom, words.keys, t, limit, label, state.scratch)
             spelling *= state.scratch[MIXED, limit]
-        chunk, level = chunk_key(words, start, end), label * LEVELS
+        chunk, level = chunk_key(words.keys, start, end), label * LEVELS
         root, dish = CHUNK_ROOT + np.uint64(label), chunk + np.uint64(label)
         context, pair = bigram_keys(previous, chunk, label)
         unigram = predict(counts, hyper, level + UNIGRAM, root, dish, spelling)
@@ -99,24 +117,24 @@ def unseat_sentence(
     seating: Seating,
     base: BaseMeasure,
     state: SpellingState,
-    words: Keys,
+    words: Words,
     path: Segmentation,
     first: int,
     last: int,
 ) -> None:
-    _prefetch_customers(seating, words, path, first, last)
+    _prefetch_customers(seating, words.keys, path, first, last)
     previous, previous_label, start = SENTENCE_START, base.n_labels, int64(first)
     while start < last:
         label, end = natural(path.labels[start]), start + path.lengths[start]
         _unseat_label(seating, previous_label, label)
-        chunk = chunk_key(words, start, end)
+        chunk = chunk_key(words.keys, start, end)
         context, pair = bigram_keys(previous, chunk, label)
         if unseat(seating, context, pair) >= 0:
             depths = unseat(seating, CHUNK_ROOT + np.uint64(label), chunk + np.uint64(label))
             if depths >= 0:
                 for t in range(start, end):
                     depth = depths >> 3 * min(t - start, RECORDED_WORDS) & 7
-                    _unseat_word(seating, words, t, depth, deepest(t - start), label)
+                    _unseat_word(seating, words.keys, t, depth, deepest(t - start), label)
                 _count_spelling(seating, state.sizes, chunk, end - start, label, int64(-1))
         previous, previous_label, start = chunk, label, end
     _unseat_label(seating, previous_label, base.n_labels)
@@ -163,21 +181,22 @@ def _unseat_label(seating: Seating, previous: int, label: int) -> None:
 
 @routine
 def _seat_word(
-    seating: Seating, base: BaseMeasure, walk: Doubles, words: Keys, t: int, limit: int, label: int
+    seating: Seating, base: BaseMeasure, walk: Doubles, words: Words, t: int, limit: int, label: int
 ) -> int:
     """Draw the length of the word's context, seat the word there, and give that length."""
-    walk_contexts(seating.counts, seating.hyper, base.word, words, t, limit, label, walk)
+    bottom = base_probability(base, words, t, label)
+    walk_contexts(seating.counts, seating.hyper, bottom, words.keys, t, limit, label, walk)
     remaining, chosen = uniform(seating.random) * walk[MIXED, limit], int64(0)
     while chosen < limit and remaining >= walk[STOPPING, chosen]:
         remaining -= walk[STOPPING, chosen]
         chosen += 1
     for depth in range(chosen, -1, -1):
-        restaurant, dish = word_keys(words, t, depth, label)
+        restaurant, dish = word_keys(words.keys, t, depth, label)
         level = label * LEVELS + WORDS + depth
-        if join_table(seating, level, restaurant, dish, walk[WITHIN, depth - 1] if depth else base.word):
+        if join_table(seating, level, restaurant, dish, walk[WITHIN, depth - 1] if depth else bottom):
             break
         open_table(seating, level, restaurant, dish, int64(0))
-    _count_stop(seating.counts, words, t, chosen, limit, label, int64(1))
+    _count_stop(seating.counts, words.keys, t, chosen, limit, label, int64(1))
     return chosen
 
 

@@ -7,14 +7,15 @@
     spelling     = p(length | z) * product over the words of x: p(word | the words of x before it, z)
 
 The last is a variable-order Pitman-Yor language model (Mochihashi and Sumita, 2007): each word stops at some
-length of context, with a probability that is learned for each context.
+length of context, with a probability that is learned for each context. Its empty context backs off to a
+distribution over the vocabulary, which is uniform or depends on spelling (see `spelling.py`).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Array, Doubles, Keys
+from .._util.arrays import Array, Doubles, Floats, Ints, Keys
 from .._util.hashing import mix, mix_run
 from .._util.jit import int64, routine
 from .counts import slot_of
@@ -32,11 +33,32 @@ CHUNK_ROOT, WORD_ROOT, LABEL_ROOT, CONTEXT, SENTENCE_START, PHRASE = (
 
 
 class BaseMeasure(NamedTuple):
-    """The distributions at the bottom of the hierarchy."""
+    """The distributions at the bottom of the hierarchy. A word's is `word` times its lift in `Words`."""
 
     lengths: Doubles  # [longest chunk + 1] of an entity; an O chunk is one word
     word: float  # one over the size of the vocabulary
     n_labels: int
+
+
+class Words(NamedTuple):
+    """N words of V types, as PYHSMM reads them."""
+
+    keys: Keys  # [N]
+    types: Ints  # [N] rows of `lift`
+    lift: Floats  # [V, Z] p(word | label) at the bottom of the hierarchy, over the uniform probability
+
+    @classmethod
+    def unspelled(cls, keys: Keys, n_labels: int) -> "Words":
+        """For a base measure that is uniform over the vocabulary."""
+        return cls(keys, np.zeros(len(keys), np.int32), np.ones((1, n_labels), np.float32))
+
+    def take(self, places: Ints) -> "Words":
+        return Words(self.keys[places], self.types[places], self.lift)
+
+
+@routine
+def base_probability(base: BaseMeasure, words: Words, t: int, label: int) -> float:
+    return base.word * words.lift[words.types[t], label]
 
 
 @routine
@@ -85,7 +107,14 @@ def label_probability(counts: Array, hyper: Doubles, n_labels: int, previous: in
 
 @routine
 def walk_contexts(
-    counts: Array, hyper: Doubles, uniform: float, words: Keys, t: int, limit: int, label: int, out: Doubles
+    counts: Array,
+    hyper: Doubles,
+    bottom: float,
+    words: Keys,
+    t: int,
+    limit: int,
+    label: int,
+    out: Doubles,
 ) -> None:
     """Fill `out[3, DEPTHS]` for word t, for each depth n up to `limit`:
 
@@ -93,7 +122,7 @@ def walk_contexts(
     STOPPING[n] = reach[n] * stop[n] * WITHIN[n],  where reach[n + 1] = reach[n] * (1 - stop[n])
     MIXED[n]    = STOPPING[0] + ... + STOPPING[n - 1] + reach[n] * WITHIN[n],  p(word) if n words precede it
     """
-    probability, reach, stopped, known = uniform, 1.0, 0.0, True
+    probability, reach, stopped, known = bottom, 1.0, 0.0, True
     for depth in range(limit + 1):
         stop = 0.5  # The mean of its Beta(1, 1) prior.
         if known:

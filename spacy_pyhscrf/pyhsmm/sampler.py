@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._util.arrays import Doubles, Ints, Keys
+from .._util.arrays import Doubles, Ints
 from .._util.jit import kernel
 from ..lattice.inference import Expectations, Workspace, backward, forward, sample
 from ..lattice.lattice import Lattice, Potentials
@@ -11,49 +11,57 @@ from . import hyperparameters
 from .counts import COUNTS, rehashed
 from .customers import Segmentation, SpellingState, seat_sentence, unseat_sentence
 from .generative import LENGTH_SHAPE, GenerativeModel, length_distribution
-from .hierarchy import DEPTHS, LEVELS, BaseMeasure
+from .hierarchy import DEPTHS, LEVELS, UNIGRAM, WORDS, BaseMeasure, Words
 from .restaurant import BINS, BINS_USED, ENTRIES_USED, Seating
 from .scoring import ScoreCache, score_labels, score_sentence
+from .spelling import SpellingModel
 
 # A word opens at most a table at each depth, two as a chunk and four as a label; a table makes two entries.
 _TABLES_PER_WORD = DEPTHS + 7
+OPEN_CLASS = 0.7, 1000.0  # the discount and the concentration
 
 
 class Sampler:
     """A Gibbs sampler for PYHSMM. It holds the counts, and its callers each sentence's `Segmentation`."""
 
-    def __init__(self, n_labels: int, vocabulary_size: int, rng: np.random.Generator) -> None:
-        self.rng = rng
+    def __init__(
+        self, n_labels: int, vocabulary_size: int, rng: np.random.Generator, open_classes: bool = False
+    ) -> None:
+        self.rng, self.open_classes = rng, open_classes
         hyper = np.tile([0.5, 1.0], ((n_labels + 1) * LEVELS, 1))
         self.seating = Seating(
             np.zeros(16, COUNTS), np.zeros(1, BINS), np.zeros(2, np.int64), hyper, new_state(rng)
         )
         self.base = BaseMeasure(length_distribution(0.3), 1 / vocabulary_size, n_labels)
+        self._uniform = SpellingModel.uniform(n_labels)
         self.state = SpellingState(np.zeros(2, np.int64), np.empty((3, DEPTHS)))
+        self._keep_open()
 
     @property
     def model(self) -> GenerativeModel:
         """A view of the counts as they are now."""
-        return GenerativeModel(self.seating.counts, self.seating.hyper, self.base)
+        return GenerativeModel(self.seating.counts, self.seating.hyper, self.base, self._uniform)
 
-    def freeze(self, min_count: int) -> GenerativeModel:
+    def freeze(self, min_count: int, spelling: SpellingModel | None = None) -> GenerativeModel:
         """A copy to score with, without the words and phrases that have fewer than `min_count` customers."""
         counts = self.seating.counts
         rare = (counts["customers"] < min_count) & (counts["level"] // LEVELS != self.base.n_labels)
         kept = counts[(counts["key"] != 0) & ~(rare & (counts["level"] >= 0))]
-        return GenerativeModel(rehashed(kept, 0), self.seating.hyper.copy(), self.base)
+        return GenerativeModel(
+            rehashed(kept, 0), self.seating.hyper.copy(), self.base, spelling or self._uniform
+        )
 
-    def seat(self, words: Keys, sentences: Ints, path: Segmentation) -> None:
-        self._reserve(len(words))
+    def seat(self, words: Words, sentences: Ints, path: Segmentation) -> None:
+        self._reserve(len(words.keys))
         _move(self.seating, self.base, self.state, words, sentences, path, True)
 
-    def unseat(self, words: Keys, sentences: Ints, path: Segmentation) -> None:
-        self._reserve(len(words))
+    def unseat(self, words: Words, sentences: Ints, path: Segmentation) -> None:
+        self._reserve(len(words.keys))
         _move(self.seating, self.base, self.state, words, sentences, path, False)
 
     def sweep(
         self,
-        words: Keys,
+        words: Words,
         lattice: Lattice,
         given: Potentials,
         weight: float,
@@ -64,9 +72,9 @@ class Sampler:
 
         The edges' marginals under those distributions are added to `marginals`.
         """
-        self._reserve(len(words))
+        self._reserve(len(words.keys))
         n_labels = self.base.n_labels
-        joined = Potentials(given.scores.copy(), np.empty_like(given.transitions), np.ones(lattice.n_links))
+        joined = Potentials(given.scores.copy(), given.transitions.copy(), np.ones(lattice.n_links))
         counts = Expectations(np.empty(0) if marginals is None else marginals, np.empty((0, 0)), np.empty(0))
         scratch = ScoreCache.for_lattice(lattice, n_labels), Workspace.for_lattice(lattice, n_labels)
         model = self.seating, self.base, self.state
@@ -74,9 +82,18 @@ class Sampler:
 
     def resample_hyperparameters(self) -> None:
         hyperparameters.resample(self.seating, self.rng)
+        self._keep_open()
         entities, words = self.state.sizes
         p_continue = self.rng.beta(1 + words - entities, 1 + LENGTH_SHAPE * entities)
         self.base = self.base._replace(lengths=length_distribution(p_continue))
+
+    def _keep_open(self) -> None:
+        """Fix the hyperparameters of the entity classes' chunk and word unigrams.
+
+        Resampled, they fit the few terms that a class has so far, and leave almost no mass for new ones.
+        """
+        if self.open_classes:
+            self.seating.hyper.reshape(-1, LEVELS, 2)[1:-1, [UNIGRAM, WORDS]] = OPEN_CLASS
 
     def _reserve(self, n_words: int) -> None:
         """Grow the arrays, so that no kernel can fill them while it seats this many words."""
@@ -94,7 +111,7 @@ def _move(
     seating: Seating,
     base: BaseMeasure,
     state: SpellingState,
-    words: Keys,
+    words: Words,
     sentences: Ints,
     path: Segmentation,
     add: bool,
@@ -113,7 +130,7 @@ def _sweep(
     seating: Seating,
     base: BaseMeasure,
     state: SpellingState,
-    words: Keys,  # [N]
+    words: Words,  # [N]
     lattice: Lattice,
     transitions: Doubles,  # [Z + 1, Z + 1] the discriminative factors
     weight: float,
@@ -127,10 +144,11 @@ def _sweep(
         first, last = lattice.sentences[s], lattice.sentences[s + 1]
         if path.lengths[first]:
             unseat_sentence(seating, base, state, words, path, first, last)
-        score_labels(seating.counts, seating.hyper, weight, transitions, joined.transitions, cache.roots)
-        score_sentence(
-            seating.counts, seating.hyper, base, words, lattice, first, last, weight, cache, joined
-        )
+        if weight != 0:
+            score_labels(seating.counts, seating.hyper, weight, transitions, joined.transitions, cache.roots)
+            score_sentence(
+                seating.counts, seating.hyper, base, words, lattice, first, last, weight, cache, joined
+            )
         total = forward(lattice, joined, work, first, last)
         if not total > 0:
             path.lengths[first] = 0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Array, Bools, Doubles, Ints, Keys
-from .._util.jit import int64, kernel, natural, routine
+from .._util.jit import kernel, natural, routine
 from ..lattice.lattice import Lattice, Potentials
 from .counts import prefetch_key, slot_of
 from .hierarchy import (
@@ -19,6 +19,8 @@ from .hierarchy import (
     SENTENCE_START,
     UNIGRAM,
     BaseMeasure,
+    Words,
+    base_probability,
     bigram_keys,
     chunk_key,
     deepest,
@@ -34,10 +36,11 @@ class ScoreCache(NamedTuple):
 
     chunks: Keys  # [C]
     known: Bools  # [C] whether the chunk can have counts
+    matters: Bools  # [N] whether the word's O edge or its links can change which path is taken
     last_known: Ints  # [N + 1] the last such chunk that ends at each place
     backoff: Doubles  # [C, Z] the link's factor for a chunk never seen after this one; 0 until computed
     words: Doubles  # [N, Z, DEPTHS] p(word | so many words before it, label)
-    walked: Bools  # [N, Z]
+    depths: Ints  # [N, Z] how many of those some edge needs
     walk: Doubles  # [3, DEPTHS]
     roots: Doubles  # [Z, 2] p(x | z) = the first * x's discounted count + the second * its spelling
 
@@ -47,10 +50,11 @@ class ScoreCache(NamedTuple):
         return cls(
             np.empty(chunks[0], np.uint64),
             np.empty(chunks[0], np.bool_),
+            np.zeros(words[0], np.bool_),
             np.empty(words[0] + 1, np.int32),
             np.zeros(chunks),
             np.empty((*words, DEPTHS)),
-            np.zeros(words, np.bool_),
+            np.zeros(words, np.int32),
             np.empty((3, DEPTHS)),
             np.empty((n_labels, 2)),
         )
@@ -61,7 +65,7 @@ def score_lattice(
     counts: Array,
     hyper: Doubles,
     base: BaseMeasure,
-    words: Keys,
+    words: Words,
     lattice: Lattice,
     weight: float,
     cache: ScoreCache,
@@ -95,7 +99,7 @@ def score_sentence(
     counts: Array,
     hyper: Doubles,
     base: BaseMeasure,
-    words: Keys,  # [N]
+    words: Words,  # [N]
     lattice: Lattice,
     first: int,
     last: int,
@@ -107,10 +111,15 @@ def score_sentence(
 
     scores[e]  += weight * log p(x | z)
     links[e, h] = (p(x | h, z) / p(x | z)) ^ weight, which the caller has set to 1 for an h with no counts
+
+    An O edge that is on every path, with the same link on every path, is left as it is. Most edges within a
+    beam are such, and their terms would only multiply all paths by one constant.
     """
-    chunks, known, last_known, backoff, word_probabilities, walked, walk, roots = cache
+    chunks, known, matters, last_known, backoff, word_probabilities, _, _, roots = cache
     scores, _, links = out
-    _hash_chunks(counts, words, lattice, first, last, chunks)
+    _find_needs(lattice, scores, first, last, matters, cache.depths)
+    _hash_chunks(counts, words.keys, lattice, first, last, chunks, matters)
+    _table_words(counts, hyper, base, words, first, last, cache.depths, cache.walk, word_probabilities)
     current = -1
     for e in range(natural(lattice.first_edge[first + 1]), lattice.first_edge[last + 1]):
         start, end, z = natural(lattice.start[e]), natural(lattice.end[e]), natural(lattice.label[e])
@@ -119,17 +128,11 @@ def score_sentence(
             known[current] = end - start == 1 or counts[slot_of(counts, chunks[current] ^ PHRASE)].key != 0
             if known[current]:
                 last_known[end] = current
-        if scores[e] == -math.inf:
+        if scores[e] == -math.inf or not matters[start]:
             continue
 
         spelling = base.lengths[end - start] if z else 1.0
         for t in range(start, end):
-            if not walked[t, z]:
-                walked[t, z] = True
-                limit = min(t - first, DEPTHS - 1) if z else 0
-                walk_contexts(counts, hyper, base.word, words, t, limit, z, walk)
-                for depth in range(limit + 1):
-                    word_probabilities[t, z, depth] = walk[MIXED, depth]
             spelling *= word_probabilities[t, z, natural(deepest(t - start))]
 
         chunk, level, own = chunks[current], z * LEVELS, 0.0
@@ -158,7 +161,50 @@ def score_sentence(
 
 
 @routine
-def _hash_chunks(counts: Array, words: Keys, lattice: Lattice, first: int, last: int, chunks: Keys) -> None:
+def _find_needs(
+    lattice: Lattice, scores: Doubles, first: int, last: int, matters: Bools, depths: Ints
+) -> None:
+    """A word matters if an entity edge covers it, or if it follows an entity edge of several words."""
+    for e in range(natural(lattice.first_edge[first + 1]), lattice.first_edge[last + 1]):
+        start, end, z = natural(lattice.start[e]), natural(lattice.end[e]), natural(lattice.label[e])
+        if z:
+            for t in range(start, min(end + (end - start > 1), last)):
+                matters[t], depths[t, 0] = True, 1
+            for t in range(start, end if scores[e] > -math.inf else start):
+                depths[t, z] = max(depths[t, z], deepest(t - start) + 1)
+
+
+@routine
+def _table_words(
+    counts: Array,
+    hyper: Doubles,
+    base: BaseMeasure,
+    words: Words,
+    first: int,
+    last: int,
+    depths: Ints,  # [N, Z]
+    walk: Doubles,
+    out: Doubles,  # [N, Z, DEPTHS]
+) -> None:
+    """Compute each word's probability once for each label and length of context that some edge has."""
+    for t in range(natural(first), last):
+        for z in range(base.n_labels):
+            for depth in range(min(depths[t, z], 2)):
+                restaurant, dish = word_keys(words.keys, t, depth, z)
+                prefetch_key(counts, restaurant if depth else dish)
+    for t in range(natural(first), last):
+        for z in range(base.n_labels):
+            if depths[t, z]:
+                bottom = base_probability(base, words, t, z)
+                walk_contexts(counts, hyper, bottom, words.keys, t, depths[t, z] - 1, z, walk)
+                for depth in range(depths[t, z]):
+                    out[t, z, depth] = walk[MIXED, depth]
+
+
+@routine
+def _hash_chunks(
+    counts: Array, words: Keys, lattice: Lattice, first: int, last: int, chunks: Keys, matters: Bools
+) -> None:
     """Hash the sentence's chunks, and prefetch the counts that scoring would otherwise wait on."""
     current, previous = -1, SENTENCE_START
     for e in range(natural(lattice.first_edge[first + 1]), lattice.first_edge[last + 1]):
@@ -170,12 +216,7 @@ def _hash_chunks(counts: Array, words: Keys, lattice: Lattice, first: int, last:
                 prefetch_key(counts, chunks[current] ^ PHRASE)
             elif start > first:
                 previous = chunks[lattice.first_chunk[start]]
-        if end - start == 1:
+        if end - start == 1 and matters[start]:
             context, pair = bigram_keys(previous, chunks[current], z)
-            for key in (
-                context,
-                pair,
-                chunks[current] + np.uint64(z),
-                word_keys(words, start, int64(0), z)[1],
-            ):
+            for key in context, pair, chunks[current] + np.uint64(z):
                 prefetch_key(counts, key)

@@ -2,21 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Array, Doubles, Keys
+from .._util.arrays import Array, Bools, Doubles
 from ..corpus.minibatches import EdgesBySentence, Minibatch, batches
 from ..crf.learner import ForwardPass, Learner
+from ..lattice.candidates import ANY
 from ..lattice.inference import Expectations, expect
 from ..lattice.lattice import Lattice, Potentials
 from ..lattice.viterbi import best_path
 from ..model.auxiliary import SpanFeatureFinder
 from ..model.scoring import CrfScores, score_with_crf
-from ..pyhsmm.customers import Segmentation
-from ..pyhsmm.sampler import Sampler
 from ..teachers.targets import Targets
+from .chain import Chain
 
 GENERATIVE_STEP = 0.1  # Log probabilities are an order larger than the other features.
 _LARGEST_WEIGHT = 5.0  # Beyond it, powers of small probabilities underflow.
@@ -32,34 +31,7 @@ class TrainingSet:
     span_features: SpanFeatureFinder
     longest: int
     entity_share: float | None  # the most that entities may be of the words
-
-
-class Chain(NamedTuple):
-    """The state of the Gibbs sampler over a corpus of N words."""
-
-    sampler: Sampler
-    words: Keys  # [N]
-    path: Segmentation
-
-    def resample(
-        self,
-        batch: Minibatch,
-        lattice: Lattice,
-        given: Potentials,
-        weight: float,
-        marginals: Doubles | None = None,
-    ) -> None:
-        own = self.path.take(batch.words)
-        self.sampler.sweep(self.words[batch.words], lattice, given, weight, own, marginals)
-        self.path.labels[batch.words], self.path.lengths[batch.words] = own
-
-    def held_out(self, batch: Minibatch, lattice: Lattice, words: Keys) -> tuple[Doubles, Doubles, Doubles]:
-        """log p_GEN of `words`, with the batch's own counts out of the model, as a new text's are."""
-        seated = self.words[batch.words], batch.sentences, self.path.take(batch.words)
-        self.sampler.unseat(*seated)
-        parts = self.sampler.model.log_parts(lattice, words)
-        self.sampler.seat(*seated)
-        return parts
+    barred: Bools | None = None  # [N] the words that no entity may hold
 
 
 class Alternation:
@@ -81,7 +53,7 @@ class Alternation:
             potentials.scores[:] += self._penalty(lattice) + self.training_set.targets.mask(batch, lattice)
             chain.resample(batch, lattice, potentials, weights.generative.item())
             tick(len(batch.words))
-        chain.sampler.resample_hyperparameters()
+        chain.update_parameters()
 
     def optimise(
         self, steps: list[tuple[Minibatch, float]], steps_per_epoch: int, chain: Chain | None
@@ -98,6 +70,8 @@ class Alternation:
     def _score(self, batch: Minibatch, dropout: bool) -> tuple[ForwardPass, CrfScores]:
         training_set = self.training_set
         forward = self.learner.forward(batch.sentences, batch.words, dropout)
+        if training_set.barred is not None:
+            forward.position_scores[training_set.barred[batch.words], ANY, 1:] = -np.inf
         return forward, score_with_crf(
             self.learner.weights,
             forward.batch,

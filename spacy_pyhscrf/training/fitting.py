@@ -5,26 +5,27 @@ from functools import partial
 
 import numpy as np
 
-from .._util.arrays import Doubles, Keys, run_of
+from .._util.arrays import Doubles, run_of
 from .._util.threads import together
 from ..corpus.minibatches import EdgesBySentence
 from ..corpus.text import Corpus
 from ..crf.feature_index import FeatureIndex, Lexicon
 from ..crf.learner import Learner
-from ..crf.spelling import word_keys
+from ..crf.rows import RowIndex
+from ..errors import PyhscrfError
 from ..lattice.edges import Edges
 from ..model import Model
 from ..model.auxiliary import AuxiliaryModels
 from ..model.decoding import threshold_for_expected_f
 from ..model.storage import as_stored
-from ..pyhsmm.customers import Segmentation
-from ..pyhsmm.sampler import Sampler
 from ..settings import MAX_CHUNK_WORDS, Settings
 from ..teachers.protocol import SoftLabels
 from ..teachers.targets import Targets
-from .alternation import Chain, TrainingSet
+from .alternation import TrainingSet
 from .auxiliary import with_pointwise
+from .chain import Chain
 from .data import Progress, stage
+from .domain_words import barred_words
 from .preparation import PreparedData
 from .resampling import resample
 from .schedule import run_schedule
@@ -46,7 +47,10 @@ def fit(
 ) -> Model:
     """Train on a teacher's `soft_labels`, or without them by marginal likelihood on the annotations."""
     corpus, supervision, rich = prepared.corpus, prepared.supervision, settings.features == "rich"
-    chain = _start_chain(prepared, settings, soft_labels is None, rng) if settings.generative else None
+    chain = None
+    if settings.generative:
+        n_labels = len(prepared.labels)
+        chain = Chain.start(corpus, prepared.general, n_labels, settings, rng, seated=soft_labels is None)
     auxiliary, dense = with_pointwise(auxiliary, prepared, settings, rng, progress)
     soft_labels, feature_index = together(
         partial(_refined_by_pyhsmm, prepared, soft_labels, chain, settings, progress),
@@ -55,10 +59,23 @@ def fit(
     )
 
     training_set = _training_set(prepared, soft_labels, auxiliary, settings)
+    barred = None
+    if settings.domain_ratio:
+        if prepared.general is None:
+            raise PyhscrfError(
+                "The setting domain_ratio compares with a general corpus: give one (--general)."
+            )
+        barred = RowIndex.build(
+            barred_words(corpus, prepared.general, supervision.needed, settings.domain_ratio)
+        )
+        is_barred = barred.rows(feature_index.keys.identity) >= 0
+        training_set = dataclasses.replace(training_set, barred=is_barred[corpus.words])
     entities = soft_labels[:2] if soft_labels else (supervision.needed, np.ones(supervision.needed.size))
-    chunks, probabilities = entities if rich else _all_chunks(corpus, training_set)
+    chunks, probabilities = entities if rich or not settings.all_chunks else _all_chunks(corpus, training_set)
     feature_index = feature_index.with_chunks(chunks, probabilities, settings.min_count)
     learner = Learner(feature_index, len(prepared.labels), auxiliary.first_weights, settings, rng)
+    if settings.generative_weight is not None:
+        learner.weights.generative[:] = settings.generative_weight
     run_schedule(training_set, learner, chain, progress)
 
     crf = learner.freeze()
@@ -68,33 +85,14 @@ def fit(
         seeds=prepared.seeds,
         units=prepared.units,
         crf=dataclasses.replace(crf, words=as_stored(crf.words), chunks=as_stored(crf.chunks)),
-        generative=chain.sampler.freeze(settings.min_count) if chain else None,
+        generative=chain.freeze(settings.min_count) if chain else None,
         gazetteer=prepared.gazetteer,
         longest=training_set.longest,
         threshold=_threshold(soft_labels, len(corpus)),
         seed_floor=0.9 if prepared.has_little_text else 0.0,
         auxiliary=auxiliary,
+        barred_words=barred,
     )
-
-
-def _start_chain(
-    prepared: PreparedData, settings: Settings, outside: bool, rng: np.random.Generator
-) -> Chain:
-    """With `outside` every word starts as an O chunk, as in the paper. Otherwise nothing is seated yet."""
-
-    def identities(text: Corpus) -> Keys:
-        keys = word_keys(text.types)
-        return keys.identity if settings.features == "rich" else keys.exact
-
-    corpus = prepared.corpus
-    texts = {text: identities(text) for text in (corpus, prepared.general) if text}
-    sampler = Sampler(len(prepared.labels), len(np.unique(np.concatenate([*texts.values()]))) + 1, rng)
-    for text, keys in texts.items():
-        if outside or text is not corpus:
-            for _, piece in text.pieces(10_000):
-                sampler.seat(keys[piece.words], piece.sentences, Segmentation.all_outside(len(piece)))
-    path = Segmentation.all_outside(len(corpus)) if outside else Segmentation.unseated(len(corpus))
-    return Chain(sampler, texts[corpus][corpus.words], path)
 
 
 def _refined_by_pyhsmm(

@@ -11,7 +11,7 @@ from ..lattice.lattice import Lattice, Potentials
 from ..settings import Settings
 from ..teachers.protocol import SoftLabels
 from ..teachers.targets import Targets
-from .alternation import Chain
+from .chain import Chain
 
 _NEGLIGIBLE = 0.002
 _LENGTHS = 4  # A kind of edge is a label and a length; this length stands for all longer ones.
@@ -39,7 +39,7 @@ def resample(
 
     biases = np.zeros(n_labels * _LENGTHS)
     for _ in range(settings.sweeps):
-        sampler.resample_hyperparameters()
+        chain.update_parameters()
         edges, probabilities = [], []
         for batch, lattice, own, expected in zip(
             minibatches, lattices, scores, teacher_marginals, strict=True

@@ -9,7 +9,8 @@ from .._util.threads import thread_map
 from ..corpus.minibatches import batches
 from ..crf.learner import Learner
 from ..settings import Settings
-from .alternation import Alternation, Chain, TrainingSet
+from .alternation import Alternation, TrainingSet
+from .chain import Chain
 from .data import Progress, stage
 
 _EPOCHS_WITH_TEACHER, _EPOCHS_ANNOTATED, _MOST_EPOCHS = 2, 10, 30

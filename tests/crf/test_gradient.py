@@ -14,7 +14,8 @@ from spacy_pyhscrf.model.auxiliary import AuxiliaryModels
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.teachers.protocol import SoftLabels
 from spacy_pyhscrf.training import Summary, TrainingData, fitting
-from spacy_pyhscrf.training.alternation import GENERATIVE_STEP, Alternation, Chain
+from spacy_pyhscrf.training.alternation import GENERATIVE_STEP, Alternation
+from spacy_pyhscrf.training.chain import Chain
 from spacy_pyhscrf.training.preparation import prepare
 from tests.oracle import log_weight, posterior
 from tests.training.common import corpus_from, mark
@@ -25,8 +26,8 @@ SENTENCES = ["Fry olive oil now", "Wash the pan", "olive oil pan"] * 3
 class Unchanging(Chain):
     """Reseating a batch moves tables at random, which would show as noise in a finite difference."""
 
-    def held_out(self, batch, lattice, words):
-        return self.sampler.model.log_parts(lattice, words)
+    def held_out(self, batch, lattice, keys):
+        return self.sampler.model.log_parts(lattice, self.words.take(batch.words))
 
 
 @pytest.mark.parametrize("features", ["rich", "paper"])
@@ -59,13 +60,15 @@ def test_gradient_equals_finite_differences(features, taught):
     learner = Learner(feature_index, 3, AuxiliaryModels().first_weights, settings, rng)
     for optimiser in learner.optimisers.values():
         optimiser.weights[:] = rng.normal(0, 0.1, optimiser.weights.shape)
-    chain = Unchanging(*fitting._start_chain(prepared, settings, True, rng))
+    chain = Unchanging.start(corpus, None, 3, settings, rng, seated=True)
+    chain.update_parameters()
     alternation = Alternation(training_set, learner)
     (batch,) = batches(corpus, np.arange(3), 100, 1, rng)
 
     def objective():
-        forward, (lattice, _, _, crf) = alternation._score(batch, dropout=False)
-        model = chain.sampler.model.join(crf, lattice, forward.batch.words, learner.weights.generative.item())
+        _, (lattice, _, _, crf) = alternation._score(batch, dropout=False)
+        words = chain.words.take(batch.words)
+        model = chain.sampler.model.join(crf, lattice, words, learner.weights.generative.item())
         total = 0
         for s, weight in enumerate(training_set.weights[batch.numbers]):
             if taught:

@@ -12,15 +12,20 @@ from spacy_pyhscrf.lattice.inference import expect
 from spacy_pyhscrf.lattice.lattice import Potentials
 from spacy_pyhscrf.pyhsmm.customers import Segmentation
 from spacy_pyhscrf.pyhsmm.generative import length_distribution
-from spacy_pyhscrf.pyhsmm.hierarchy import LEVELS
+from spacy_pyhscrf.pyhsmm.hierarchy import LEVELS, Words
 from spacy_pyhscrf.pyhsmm.sampler import Sampler
 from tests.oracle import full_lattice, link_number, log_weight, posterior
 
 VOCABULARY, LABELS = 3, 3
+LIFT = np.array([[1, 0.25, 2], [1, 0.75, 0.5], [1, 2, 0.5]], np.float32)  # Each label's has the mean 1.
 
 
 def keys(words):
     return mix_all(np.uint64(7), np.array(words))
+
+
+def text(words):
+    return Words(keys(words), np.array(words, np.int32), LIFT)
 
 
 def neutral(lattice):
@@ -31,8 +36,8 @@ def sampled(seed, longest=3, size=7):
     """A sampler that has seated 30 random sentences and resampled them and its hyperparameters twice."""
     rng = np.random.default_rng(seed)
     sizes = rng.integers(1, size, 30)
-    words, lattice = keys(rng.integers(0, VOCABULARY, sizes.sum())), full_lattice(sizes, LABELS, longest)
-    sampler, path = Sampler(LABELS, VOCABULARY, rng), Segmentation.unseated(len(words))
+    words, lattice = text(rng.integers(0, VOCABULARY, sizes.sum())), full_lattice(sizes, LABELS, longest)
+    sampler, path = Sampler(LABELS, VOCABULARY, rng), Segmentation.unseated(len(words.keys))
     favour_long = Potentials.of_edges((lattice.end - lattice.start) ** 2 / 4, LABELS)
     for _ in range(2):
         sampler.sweep(words, lattice, favour_long, 0.5, path)
@@ -48,7 +53,7 @@ def test_unseating_everything_leaves_every_count_zero(seed, shape):
     assert not sampler.seating.counts.view(np.uint8).any()
     assert not sampler.seating.bins["tables"].any()
     assert not sampler.seating.used.any()
-    assert not sampler.spelled.sizes.any()
+    assert not sampler.state.sizes.any()
 
 
 @given(st.integers(0, 10**6))
@@ -59,7 +64,7 @@ def test_the_tables_of_each_dish_hold_its_customers(seed):
         while at:
             tables, customers = (
                 tables + bins[at]["tables"],
-                customers + bins[at]["tables"] * bins[at]["guests"],
+                customers + bins[at]["tables"] * bins[at]["size"],
             )
             at = bins[at]["next"]
         assert (tables, customers) == (dish["tables"], dish["customers"])
@@ -77,7 +82,7 @@ def test_each_restaurant_sums_to_one(seed, previous):
         lattice = full_lattice([len(previous) + size], LABELS, 4)
         before = np.flatnonzero((lattice.start == 0) & (lattice.end == len(previous)))[0]
         for chunk in itertools.product(range(VOCABULARY), repeat=size):
-            scores, transitions, links = sampler.model.log_parts(lattice, keys([*previous, *chunk]))
+            scores, transitions, links = sampler.model.log_parts(lattice, text([*previous, *chunk]))
             for edge in np.flatnonzero(
                 (lattice.start == len(previous)) & (lattice.end - lattice.start == size)
             ):
@@ -98,21 +103,21 @@ def test_lengths_are_negative_binomial():
 def test_probabilities_after_one_sentence_are_those_worked_by_hand():
     """After `0 1` as two O words every dish has one table, whatever the random numbers."""
     sampler = Sampler(LABELS, VOCABULARY, np.random.default_rng(0))
-    sampler.seat(keys([0, 1]), offsets_of([2]), Segmentation.all_outside(2))
+    sampler.seat(text([0, 1]), offsets_of([2]), Segmentation.all_outside(2))
     lattice = full_lattice([2], LABELS, 2)
-    scores, _, links = sampler.model.log_parts(lattice, keys([0, 1]))
+    scores, _, links = sampler.model.log_parts(lattice, text([0, 1]))
     word = (1 - 0.5 + (1 + 0.5 * 2) / 3) / (1 + 2)
     unigram = (1 - 0.5 + (1 + 0.5 * 2) * word) / (1 + 2)
     bigram = (1 - 0.5 + (1 + 0.5) * unigram) / (1 + 1)
     first, second = np.flatnonzero(lattice.label == 0)
     np.testing.assert_allclose(np.exp(scores[[first, second]]), [bigram, unigram])
     assert np.exp(scores[second] + links[link_number(lattice, first, second)]) == pytest.approx(bigram)
-    assert np.exp(scores[-1]) == pytest.approx(sampler.base.lengths[2] / VOCABULARY**2)
+    assert np.exp(scores[-1]) == pytest.approx(sampler.base.lengths[2] * LIFT[:2, 2].prod() / VOCABULARY**2)
 
 
 @pytest.mark.parametrize("weight", [0.0, 0.6, 1.5])
 def test_the_join_is_the_generative_log_probability_times_its_weight(weight):
-    sampler, words, lattice = sampled(1)[0], keys([0, 1, 2, 1]), full_lattice([4], LABELS, 3)
+    sampler, words, lattice = sampled(1)[0], text([0, 1, 2, 1]), full_lattice([4], LABELS, 3)
     given = Potentials.of_edges(np.random.default_rng(0).normal(size=lattice.size), LABELS)
     given.scores[3] = -np.inf
     generative, joined = (
@@ -125,16 +130,51 @@ def test_the_join_is_the_generative_log_probability_times_its_weight(weight):
     assert expect(lattice, joined)[1][0] == pytest.approx(total)
 
 
+@given(st.integers(0, 10**6))
+def test_a_pruned_lattice_gives_the_posterior_of_the_full_one_with_masks(seed):
+    """Scoring skips the O edges that every path of a pruned lattice has."""
+    model, rng = sampled(seed % 3)[0].model, np.random.default_rng(seed)
+    words, full = text(rng.integers(0, VOCABULARY, 9)), full_lattice([6, 3], LABELS, 3)
+    pruned = full_lattice([6, 3], LABELS, 3, keep=lambda: rng.random() < 0.1)
+    masked, at = Potentials.of_edges(np.full(full.size, -np.inf), LABELS), full.locate(pruned.edges)
+    masked.scores[at] = 0
+    expected = np.zeros(full.size)
+    for sentence in range(2):
+        for path, probability in posterior(full, model.join(masked, full, words, 0.8), sentence)[0].items():
+            expected[list(path)] += probability
+    marginals = expect(pruned, model.join(neutral(pruned), pruned, words, 0.8))[0].edges
+    np.testing.assert_allclose(marginals, expected[at], atol=1e-12)
+
+
+def test_an_open_class_keeps_most_of_its_mass_for_new_words():
+    def new_word(open_classes):
+        sampler = Sampler(LABELS, 1000, np.random.default_rng(0), open_classes)
+        path = Segmentation(np.ones(100, np.int32), np.ones(100, np.int32))
+        sampler.seat(text([0] * 100), np.arange(101, dtype=np.int32), path)
+        for _ in range(10):
+            sampler.resample_hyperparameters()
+        # The second word's edge of label 1, whose score is that of the unigram restaurant.
+        scores = sampler.model.log_parts(full_lattice([2], LABELS, 1), text([1, 1]))[0]
+        return np.exp(scores[4]) / (sampler.base.lengths[1] * LIFT[1, 1] / 1000)
+
+    assert new_word(False) < 0.6 and new_word(True) > 0.9
+
+
+def test_labels_are_counted_for_every_word_of_a_chunk():
+    path = Segmentation(np.array([2, 1, 0, 1, 2], np.int32), np.array([2, 1, 1, 1, 0], np.int32))
+    assert path.count_labels(text([0, 1, 1, 0, 2])).tolist() == [[0, 1, 1], [1, 0, 1], [1, 0, 0]]
+
+
 def test_samples_follow_the_exact_posterior_given_the_other_sentences():
-    sampler, words, lattice = sampled(2)[0], keys([0, 1, 1]), full_lattice([3], LABELS, 3)
+    sampler, words, lattice = sampled(2)[0], text([0, 1, 1]), full_lattice([3], LABELS, 3)
     given = Potentials.of_edges(np.random.default_rng(0).normal(size=lattice.size), LABELS)
     given.scores[1] = -np.inf
     exact, _ = posterior(lattice, sampler.model.join(given, lattice, words, 0.7))
     sampler._reserve(100)
-    others = [array.copy() for array in (*sampler.seating[:3], sampler.spelled.sizes)]
+    others = [array.copy() for array in (*sampler.seating[:3], sampler.state.sizes)]
     draws, n = Counter(), 6000
     for _ in range(n):
-        for array, saved in zip((*sampler.seating[:3], sampler.spelled.sizes), others, strict=True):
+        for array, saved in zip((*sampler.seating[:3], sampler.state.sizes), others, strict=True):
             array[:] = saved
         path = Segmentation.unseated(3)
         sampler.sweep(words, lattice, given, 0.7, path)
@@ -146,7 +186,7 @@ def test_samples_follow_the_exact_posterior_given_the_other_sentences():
 
 
 def test_a_sentence_is_scored_without_its_own_counts():
-    words, lattice = keys([0, 1, 2]), full_lattice([3], LABELS, 2)
+    words, lattice = text([0, 1, 2]), full_lattice([3], LABELS, 2)
     sampler, path = Sampler(LABELS, VOCABULARY, np.random.default_rng(0)), Segmentation.unseated(3)
     alone = expect(lattice, sampler.model.join(neutral(lattice), lattice, words, 1))[0].edges
     for _ in range(3):
@@ -167,7 +207,9 @@ def test_resampling_recovers_the_discount_of_a_simulated_restaurant(discount):
     sampler = Sampler(LABELS, 10**9, rng)
     sampler.seating.hyper[:] = 1e-4  # So that each word starts at one table.
     sampler.seating.hyper[[0, 2]] = 0.5, 1e9  # And the levels below it never share one.
-    sampler.seat(keys(words), np.arange(4001, dtype=np.int32), Segmentation.all_outside(4000))
+    sampler.seat(
+        Words.unspelled(keys(words), LABELS), np.arange(4001, dtype=np.int32), Segmentation.all_outside(4000)
+    )
     draws = []
     for _ in range(150):
         sampler.resample_hyperparameters()

@@ -17,6 +17,7 @@ from spacy_pyhscrf.training.budget import within_budget
 from spacy_pyhscrf.training.input_checks import odd_classes
 from spacy_pyhscrf.training.preparation import prepare
 from tests.conftest import FOODS, TOOLS, kitchen_sentences
+from tests.oracle import full_lattice
 from tests.training.common import corpus_from, f_score, found_in, mark, marks_from
 
 TEST = kitchen_sentences(100, seed=1)
@@ -170,11 +171,10 @@ def test_a_minimum_count_keeps_rare_words_out_of_the_model(kitchen, kitchen_seed
     def holds_the_secret(min_count):
         sentences = [*kitchen, "Call Zorblatt now .", "Call Zorblatt later ."]
         model, _ = trained(sentences, settings={"min_count": min_count}, seeds=kitchen_seeds)
-        secret, unknown = (corpus_from([f"Call {name} now ."]) for name in ("Zorblatt", "Quixwerp"))
+        secret, unknown = (corpus_from([f"Call {name} now ."]) for name in ("Zorblatt", "Quixwert"))
         generative = [next(model.score(text)) for text in (secret, unknown)]
-        outside = [
-            model.generative.log_parts(s.lattice, s.batch.words)[0][s.lattice.label == 0] for s in generative
-        ]
+        full = full_lattice([4], len(model.labels), 1)
+        outside = [model.generative.log_parts(full, s.words)[0][full.label == 0] for s in generative]
         return word_keys(["Zorblatt"]).identity[0] in model.crf.word_index.keys, (
             outside[0] != outside[1]
         ).any()
