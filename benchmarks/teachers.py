@@ -1,8 +1,8 @@
 """What an encoder, weak labels and a teacher pipeline add: the tables of docs/teachers.md.
 
-python -m benchmarks.teachers CORPORA encoder --encoder google-bert/bert-base-multilingual-cased
-python -m benchmarks.teachers CORPORA weak
-python -m benchmarks.teachers CORPORA pipeline --teacher en_core_web_md
+python benchmarks/teachers.py CORPORA encoder --encoder google-bert/bert-base-multilingual-cased
+python benchmarks/teachers.py CORPORA weak
+python benchmarks/teachers.py CORPORA pipeline --teacher en_core_web_md
 """
 
 import argparse
@@ -13,11 +13,12 @@ from itertools import accumulate
 
 import numpy as np
 import spacy
+from common import REPORT, Dataset, annotated, arguments, f_score, print_header, print_row, trained
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 from spacy.util import filter_spans
 
-from .common import Dataset, annotated, arguments, f_score, print_header, print_row, trained
+from spacy_pyhscrf.settings import Settings
 
 Entity = tuple[int, int, str]
 
@@ -111,12 +112,16 @@ def useless_labels(docs: Sequence[Doc]) -> list[Doc]:
 def scorer(data: Dataset, args: argparse.Namespace) -> Callable[..., float]:
     """Test F from ten seeds a class, the pool's text, and whatever else is given."""
     texts, test = first_words(data.pool, args.words), first_words(data.test, args.test_words)
-    inputs = {"texts": texts, "seeds": data.seeds(10), "settings": {"threads": args.threads}}
+    have = {sentence.text for doc in texts for sentence in doc.sents}
+    # A pool that is cut short keeps the sentences of the labelled sample.
+    texts += [s.as_doc() for doc in data.sample(2500) for s in doc.sents if s.text not in have]
+    settings = {"threads": args.threads, "encoder_words": args.encoder_words}
+    inputs = {"texts": texts, "seeds": data.seeds(10), "settings": settings}
     return lambda **more: f_score(trained(data.language, **inputs, **more), test)
 
 
 def encoder_row(data: Dataset, args: argparse.Namespace) -> list[float]:
-    score, sample = scorer(data, args), data.folder / "sample2500.conll"
+    score, sample = scorer(data, args), data.sample(2500)
     return [
         score(**labels, encoder=encoder)
         for labels in ({}, {"annotations": sample})
@@ -125,7 +130,7 @@ def encoder_row(data: Dataset, args: argparse.Namespace) -> list[float]:
 
 
 def weak_row(data: Dataset, args: argparse.Namespace) -> list[float]:
-    score, sample = scorer(data, args), data.folder / "sample2500.conll"
+    score, sample = scorer(data, args), data.sample(2500)
     docs, row = first_words(data.gold, WEAK_WORDS), []
     for by_term in True, False:
         weak, f = weak_labels(docs, by_term)
@@ -185,13 +190,13 @@ def main() -> None:
     parser.add_argument("--teacher", default="en_core_web_md")
     parser.add_argument("--words", type=int, default=10**9, help="use only so many words of each pool")
     parser.add_argument("--test-words", type=int, default=10**9, help="and so many of each test set")
+    parser.add_argument("--encoder-words", type=int, default=Settings.encoder_words)
     parser.add_argument("--threads", type=int, default=0)
     args = parser.parse_args()
-    every = sorted(path.name for path in (args.root / "report").iterdir() if path.is_dir())
     row_of, *columns = TABLES[args.table]
     print_header("corpus", *columns)
     rows = []
-    for name in args.corpora or (["wikigold", "btc"] if args.table == "pipeline" else every):
+    for name in args.corpora or (["wikigold", "btc"] if args.table == "pipeline" else REPORT):
         rows.append(row_of(Dataset(args.root, name), args))
         print_row(name, *rows[-1])
     print_row("mean", *np.mean(rows, axis=0))

@@ -20,9 +20,9 @@ from .protocol import Progress, SoftLabels, TrainingText
 from .weak import weighted_mean
 
 _GENERAL_WORDS = 40_000
-_L2 = 0.05
+_L2, _L2_OF_GUESSES = 0.05, 0.3  # for a probe that learns from a person, and from another teacher
 _PIECE = 10_000  # words
-H = dict(l2=0.3, share=0.35)
+_PROBE_SHARE = 0.3  # of the result, beside the teacher that it learned from
 
 
 class Sentence(NamedTuple):
@@ -77,7 +77,7 @@ class EncoderTeacher:
             settled[ranges(entities.start, entities.end)] = True
             examples = encoded[(settled & text.folds.labelled)[encoded]]
         else:
-            targets, examples, l2 = _latest(text), encoded, H["l2"]
+            targets, examples, l2 = _latest(text), encoded, _L2_OF_GUESSES
             fold = rng.integers(N_FOLDS, size=len(text.lexicon.vectors))[
                 text.lexicon.word_of_type[corpus.words]
             ]
@@ -101,8 +101,7 @@ class EncoderTeacher:
             thread_map(lambda pair: label(*pair), corpus.pieces(_PIECE), text.settings.n_threads)
         )
         if not text.folds:
-            shares = [np.full(len(text.labels), share) for share in (1 - H["share"], H["share"])]
-            labels = weighted_mean([targets, labels], shares)
+            labels = weighted_mean([targets, labels], [1 - _PROBE_SHARE, _PROBE_SHARE])
         text.progress("Probing the encoder", 1, 1)
         return labels._replace(note=f"The encoder read {len(encoded):,} of {len(corpus):,} words.")
 

@@ -16,7 +16,8 @@ _LEAST = 0.005  # A less probable span is not listed.
 _AXES = 256
 _PIECE = 10_000  # words
 _LONGEST = 30  # words
-H = dict(steps=120, batch=512, rate=0.7, own=0.5, dim=256, wh=0.25, T=1.0)
+_STEPS, _BATCH, _RATE = 120, 512, 0.7
+_OWN = 0.5  # The scale of a tag's own weights, beside those that it shares.
 
 
 def tags_of(labels: SoftLabels, chosen: Array, n_labels: int) -> Floats:
@@ -45,20 +46,17 @@ def fit_probe(vectors: Floats, tags: Floats, l2: float, rng: np.random.Generator
     """[D, tags] by Adam. A tag's weights are a sum of its class's, its position's and its own."""
     n_classes = tags.shape[1] // 4
     parts = [np.eye(n_classes).repeat(4, axis=1), np.tile(np.eye(4), n_classes), np.ones((1, 4 * n_classes))]
-    sharing = np.pad(np.vstack([*parts, H["own"] * np.eye(4 * n_classes)]), [(0, 0), (1, 0)]).astype(
-        np.float32
-    )
+    sharing = np.pad(np.vstack([*parts, _OWN * np.eye(4 * n_classes)]), [(0, 0), (1, 0)]).astype(np.float32)
     prior = np.log((tags.sum(axis=0) + 0.1) / len(tags))
     weights, mean, square = np.zeros((3, vectors.shape[1], len(sharing)), np.float32)
-    steps = H["steps"]
-    for step in range(1, steps + 1):
-        batch = rng.integers(len(tags), size=H["batch"]) if len(tags) > H["batch"] else slice(None)
+    for step in range(1, _STEPS + 1):
+        batch = rng.integers(len(tags), size=_BATCH) if len(tags) > _BATCH else slice(None)
         inputs = vectors[batch]
         errors = softmax(inputs @ (weights @ sharing) + prior, axis=1) - tags[batch]
         gradient = (inputs.T @ errors) @ sharing.T / len(inputs) + l2 / len(tags) * weights
         mean += 0.1 * (gradient - mean)
         square += 0.01 * (gradient**2 - square)
-        rate = H["rate"] * (1 - step / (steps + 1)) * (1 - 0.99**step) ** 0.5 / (1 - 0.9**step)
+        rate = _RATE * (1 - step / (_STEPS + 1)) * (1 - 0.99**step) ** 0.5 / (1 - 0.9**step)
         weights -= rate * mean / (np.sqrt(square) + 1e-8)
     weights = weights @ sharing
     weights[-1] += prior
@@ -67,7 +65,7 @@ def fit_probe(vectors: Floats, tags: Floats, l2: float, rng: np.random.Generator
 
 def spans_of(logits: Floats, sentences: Ints) -> SoftLabels:
     """Span probabilities, by forward-backward over the tag sequences that are well formed."""
-    scores = log_softmax(logits * H["T"], axis=1)
+    scores = log_softmax(logits, axis=1)
     tags = scores[:, 1:].reshape(len(scores), -1, 4)
     n_labels = tags.shape[1] + 1
     position_scores = np.zeros((len(scores), 4, n_labels), np.float32)

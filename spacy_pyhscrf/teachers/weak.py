@@ -12,6 +12,7 @@ import numpy as np
 from .._util.arrays import Array, Doubles, ranges, run_of
 from .._util.threads import thread_map
 from ..corpus.minibatches import batches
+from ..corpus.supervision import Supervision
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..model.decoding import best_entities
@@ -23,7 +24,10 @@ from .targets import Targets
 from .teacher_features import TeacherFeatures
 from .weak_labels import WeakLabels
 
-H = dict(seed=0.15, tagger=0.4, epochs=4, override=1)
+_EARLIER_WEIGHT = 0.15  # of the seed scorer's vote; a source that agrees `_GOOD` of the time has 1
+_UNJUDGED_WEIGHT = 1.5
+_TAGGER_SHARE = 0.4  # of the result, where a source has read the text
+_EPOCHS = 4
 _USELESS, _GOOD = 0.1, 0.4  # Agreement up to the first earns a source no weight, and the second full weight.
 _PRIOR_TERMS = 3  # A class's agreement is shrunk towards the source's overall one, as if by this many terms.
 _MOST_WORDS = 100_000  # that the tagger learns from
@@ -42,49 +46,49 @@ class WeakTeacher:
         return self.sources[0].name if len(self.sources) == 1 else "the weak labels"
 
     def teach(self, text: TrainingText) -> SoftLabels:
-        votes = [source.on(text.corpus, text.labels) for source in self.sources]
-        shown = examples_of(text, text.supervision)
-        examples = shown.edges.take(~shown.noisy & (shown.edges.label > 0))
-        examples = examples.take(best_entities(examples, (examples.end - examples.start) ** 2.0, 0))
-        weights, notes = [], []
+        corpus, earlier = text.corpus, list(text.earlier.values())[-1:]
+        votes = [source.on(corpus, text.labels) for source in self.sources]
+        terms, weights, notes = _term_mentions(text, text.supervision), [], []
+        read = np.zeros(len(corpus), np.bool_)
         for source, vote in zip(self.sources, votes, strict=True):
-            others = [other.edges for other in votes if other is not vote]
-            weight, note = _weigh(source.name, vote, examples, others, text)
+            weight, note = _weigh(
+                source.name, vote, terms, [one.edges for one in votes if one is not vote], text
+            )
             weights.append(weight)
             notes.append(note)
+            read |= vote.words & weight.any()
 
-        earlier = list(text.earlier.values())[-1:]
-        if H["override"] and earlier:
-            votes = [_yielding_to_terms(vote, examples, earlier[0], text) for vote in votes]
-        classes = np.any(weights, axis=0)
-        read = np.any(
-            [vote.words & weight.any() for vote, weight in zip(votes, weights, strict=True)], axis=0
-        )
-        pooled = weighted_mean(
-            [*votes, *earlier], [*weights, *(np.full(len(classes), H["seed"]) for _ in earlier)]
-        )
-        # On a labelled sentence the tagger gives its own view, so that the combiner can judge it.
-        whole = np.logical_or.reduceat(read, text.corpus.sentences[:-1])
-        if pooled.edges.size and whole.sum() >= 2 * _PASSAGE and H["tagger"]:
-            pooled = pooled._replace(words=whole.repeat(np.diff(text.corpus.sentences)))
-            tagged = _cross_fitted(pooled, np.flatnonzero(whole), text)
-            shares = [np.full(len(classes), share) for share in (1 - H["tagger"], H["tagger"])]
-            pooled = weighted_mean([pooled._replace(words=read), tagged], shares)
-        return pooled._replace(classes=classes, note=" ".join(notes))
+        if earlier:  # The labelled sentences are to judge the result, so they must not correct it.
+            terms = _term_mentions(text, text.supervision.without(text.folds.labelled))
+            votes = [_yielding_to_terms(vote, terms, earlier[0], text) for vote in votes]
+        pooled = weighted_mean([*votes, *earlier], [*weights, *[_EARLIER_WEIGHT] * len(earlier)])
+        sentences = np.flatnonzero(np.logical_or.reduceat(read, corpus.sentences[:-1]))
+        if pooled.edges.size and len(sentences) > 1:
+            tagged = _cross_fitted(pooled, sentences, text)
+            pooled = weighted_mean([pooled._replace(words=read), tagged], [1 - _TAGGER_SHARE, _TAGGER_SHARE])
+        return pooled._replace(classes=np.any(weights, axis=0), note=" ".join(notes))
 
 
-def weighted_mean(opinions: Sequence[SoftLabels], weights: Sequence[Doubles]) -> SoftLabels:
-    """Each span's mean probability among the opinions that have read it, each with `weights[Z]`."""
+def weighted_mean(opinions: Sequence[SoftLabels], weights: Sequence[Doubles | float]) -> SoftLabels:
+    """Each span's mean probability among the opinions that have read it. A weight may be one a class."""
     edges = Edges.join([opinion.edges for opinion in opinions])
     codes, first = np.unique(encode(edges), return_index=True)
     edges, (sums, totals) = edges.take(first), np.zeros((2, len(codes)))
     for opinion, weight in zip(opinions, weights, strict=True):
-        counted = weight[edges.label] * (True if opinion.words is None else opinion.words[edges.start])
+        counted = weight[edges.label] if isinstance(weight, np.ndarray) else weight
+        counted = counted * (True if opinion.words is None else opinion.words[edges.start])
         sums += counted * np.bincount(
             codes.searchsorted(encode(opinion.edges)), opinion.probabilities, len(codes)
         )
         totals += counted
     return SoftLabels(edges, sums / np.maximum(totals, 1e-9)).take(sums > 0)
+
+
+def _term_mentions(text: TrainingText, supervision: Supervision) -> Edges:
+    """The longest matches of the seeds and of the annotated entities."""
+    edges, from_dictionary, *_ = examples_of(text, supervision)
+    edges = edges.take(~from_dictionary & (edges.label > 0))
+    return edges.take(best_entities(edges, (edges.end - edges.start) ** 2.0, 0))
 
 
 def _weigh(
@@ -109,7 +113,7 @@ def _weigh(
             if not weights.any() and not text.earlier:  # There is nothing else to learn from.
                 weights, verdict = known * 1e-3, ""
             return weights, f"{note}. It agrees with {judge} {max(overall, 0):.0%} of the time{verdict}."
-    return known * 1.5, f"{note}."
+    return known * _UNJUDGED_WEIGHT, f"{note}."
 
 
 def _agreement_by_term(vote: SoftLabels, spans: Edges, text: TrainingText) -> tuple[Array, Array, Doubles]:
@@ -152,7 +156,7 @@ def _cross_fitted(pooled: SoftLabels, sentences: Array, text: TrainingText) -> S
     """A tagger's labels for the whole text. No sentence is labelled by a tagger that learned from it."""
     corpus, rng = text.corpus, np.random.default_rng(text.settings.seed)
     sizes, half = np.diff(corpus.sentences), np.full(corpus.n_sentences, -1)
-    passage = np.arange(len(sentences)) // _PASSAGE
+    passage = np.arange(len(sentences)) // min(_PASSAGE, len(sentences) // 8 + 1)
     kept = (passage // 2) % (sizes[sentences].sum() // _MOST_WORDS + 1) == 0
     half[sentences[kept]] = passage[kept] % 2
     likely = pooled.edges.take(
@@ -171,7 +175,7 @@ def _cross_fitted(pooled: SoftLabels, sentences: Array, text: TrainingText) -> S
     def trained(number: int) -> SpanTagger:
         inputs = [halves[1], halves[0], halves[0] + halves[1]][number]
         own_rng = np.random.default_rng([text.settings.seed, number])
-        return SpanTagger(index, features, longest, own_rng).fit(inputs, targets, H["epochs"])
+        return SpanTagger(index, features, longest, own_rng).fit(inputs, targets, _EPOCHS)
 
     stage, threads = "Learning from the weak labels", text.settings.n_threads
     text.progress(stage, 0, 1)
