@@ -58,6 +58,21 @@ class Bags(NamedTuple):
         _scatter(*self, by_bag, by_row, touched)
 
 
+@routine
+def _slot_of(known: Keys, slots: Ints, key: np.uint64) -> np.uint64:
+    mask = np.uint64(len(slots) - 1)
+    slot = key & mask
+    while slots[slot] >= 0 and known[slots[slot]] != key:
+        slot = (slot + np.uint64(1)) & mask
+    return slot
+
+
+@routine
+def row_of(known: Keys, slots: Ints, key: np.uint64) -> int:
+    """`RowIndex.rows` for one key, inside a kernel."""
+    return slots[_slot_of(known, slots, key)]
+
+
 @kernel
 def _find(known: Keys, slots: Ints, keys: Keys, rows: Ints, insert: bool) -> None:
     mask = np.uint64(len(slots) - 1)
@@ -65,9 +80,7 @@ def _find(known: Keys, slots: Ints, keys: Keys, rows: Ints, insert: bool) -> Non
         if i + 2 * _AHEAD < len(keys):
             prefetch_row(slots, int64(keys[i + 2 * _AHEAD] & mask))
             prefetch_row(known, int64(max(slots[keys[i + _AHEAD] & mask], 0)))
-        slot = keys[i] & mask
-        while slots[slot] >= 0 and known[slots[slot]] != keys[i]:
-            slot = (slot + np.uint64(1)) & mask
+        slot = _slot_of(known, slots, keys[i])
         if insert:
             slots[slot] = i
         rows[i] = slots[slot]

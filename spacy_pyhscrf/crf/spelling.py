@@ -18,9 +18,20 @@ IDENTITY, EXACT, SHAPE, LONG_SHAPE, BIAS, SIZE, PREFIX, SUFFIX, GRAM, SHAPED_SUF
     np.uint64(0xD1B54A32D192ED03 * n % 2**64) for n in range(1, 13)
 )
 _MOST_CHARACTERS = 32  # N-grams come from the beginning of a longer word.
+MOST_FEATURES = 18 + 2 * _MOST_CHARACTERS  # of one word
 _DIGIT = ord("0")
 _SCRIPTS = {"HIRAGANA": "あ", "KATAKANA": "ア", "CJK": "字", "IDEOGRAPHIC": "字", "HANGUL": "가"}
 _kinds = np.zeros(0x110000, np.int32)  # By code point, filled in as characters are met.
+
+
+class Characters(NamedTuple):
+    """The characters of V words, end to end."""
+
+    folded: Ints
+    folded_bounds: Ints  # [V + 1]
+    written: Ints
+    kinds: Ints  # of the written characters
+    bounds: Ints  # [V + 1] of both
 
 
 class WordKeys(NamedTuple):
@@ -60,8 +71,13 @@ class FrequencyBands(NamedTuple):
 
 
 def word_keys(words: Sequence[str]) -> WordKeys:
-    keys = WordKeys(*[np.empty(len(words), np.uint64) for _ in range(3)])
-    _hash_words(*_characters_of(words), *keys)
+    return keys_of(characters_of(words))
+
+
+def keys_of(characters: Characters) -> WordKeys:
+    size = len(characters.bounds) - 1
+    keys = WordKeys(np.empty(size, np.uint64), np.empty(size, np.uint64), np.empty(size, np.uint64))
+    _hash_words(*characters, *keys)
     return keys
 
 
@@ -71,11 +87,11 @@ def spell(words: Sequence[str], keys: WordKeys, frequency_bands: FrequencyBands,
         return Spellings(
             np.arange(len(words) + 1, dtype=np.int32), keys.exact, np.ones(len(words), np.float32)
         )
-    folded, folded_bounds, _, kinds, bounds = _characters_of(words)
-    room = 20 * len(words) + 2 * len(folded)
+    characters = characters_of(words)
+    room = 20 * len(words) + 2 * len(characters.folded)
     out = Spellings(np.zeros(len(words) + 1, np.int32), np.empty(room, np.uint64), np.empty(room, np.float32))
     bands = mix_all(BAND, frequency_bands.bands[frequency_bands.words.rows(keys.identity)])
-    _spell(folded, folded_bounds, kinds, bounds, keys.identity, keys.shape, bands, out)
+    _spell(characters, keys.identity, keys.shape, bands, out)
     size = out.first.item(-1)
     return Spellings(out.first, out.keys[:size], out.values[:size])
 
@@ -85,12 +101,11 @@ def summary_keys(keys: WordKeys) -> Keys:
     return mix_all(EXACT, keys.exact)
 
 
-def _characters_of(words: Sequence[str]) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-    """The folded words' characters and bounds; then the characters as written, their kinds and bounds."""
-    characters, bounds = code_points(words)
+def characters_of(words: Sequence[str]) -> Characters:
+    written, bounds = code_points(words)
     if all(map(str.isascii, words)):
-        return _ASCII_FOLDED.take(characters), bounds, characters, _ASCII_KINDS.take(characters), bounds
-    return *code_points(fold_all(words)), characters, _kinds_of(characters), bounds
+        return Characters(_ASCII_FOLDED.take(written), bounds, written, _ASCII_KINDS.take(written), bounds)
+    return Characters(*code_points(fold_all(words)), written, _kinds_of(written), bounds)
 
 
 def _kinds_of(characters: Ints) -> Ints:
@@ -150,41 +165,47 @@ def _add(out: Spellings, v: int, key: np.uint64, value: float) -> None:
 
 
 @kernel
-def _spell(
-    folded: Ints,
-    folded_bounds: Ints,
-    kinds: Ints,
-    bounds: Ints,
-    identity: Keys,
-    shape: Keys,
-    bands: Keys,
-    out: Spellings,
-) -> None:
+def _spell(characters: Characters, identity: Keys, shape: Keys, bands: Keys, out: Spellings) -> None:
     for v in range(len(identity)):
-        start, end = int64(folded_bounds[v]), int64(folded_bounds[v + 1])
-        out.first[v + 1] = out.first[v]
-        _add(out, v, identity[v], 1.0)
-        _add(out, v, BIAS, 1.0)
-        _add(out, v, shape[v], 1.0)
-        _add(out, v, bands[v], 1.0)
-        _add(out, v, mix(bands[v], shape[v]), 1.0)
-        _add(out, v, _shape(LONG_SHAPE, kinds, bounds[v], bounds[v + 1], int64(4)), 0.7)
-        _add(out, v, mix(SIZE, np.uint64(min(end - start, 14))), 0.5)
-        _add(out, v, mix_run(mix(SHAPED_SUFFIX, shape[v]), folded, max(start, end - 2), end), 0.5)
-        for size in range(1, min(end - start, 5) + 1):
-            _add(out, v, mix_run(SUFFIX, folded, end - size, end), 0.7)
-            if size < 5:
-                _add(out, v, mix_run(PREFIX, folded, start, start + size), 0.5)
-        digitless, has_digit, dense = DIGITLESS, False, False
-        for i in range(start, end):
-            digit = _DIGIT <= folded[i] <= _DIGIT + 9
-            has_digit, dense = has_digit or digit, dense or folded[i] >= 0x3040
-            if not (digit and i > start and _DIGIT <= folded[i - 1] <= _DIGIT + 9):
-                digitless = mix(digitless, np.uint64(_DIGIT if digit else folded[i]))
-        if has_digit:
-            _add(out, v, digitless, 0.7)
-        # One Japanese character says as much as three Latin letters.
-        end, shortest = min(end, start + _MOST_CHARACTERS), 1 if dense else 3
-        for size in range(shortest, shortest + 2):
-            for i in range(start, end - size + 1):
-                _add(out, v, mix_run(GRAM, folded, i, i + size), 1 / math.sqrt(end - start - size + 2))
+        spell_word(characters, v, identity[v], shape[v], bands[v], out, v)
+
+
+@routine
+def spell_word(
+    characters: Characters,
+    v: int,
+    identity: np.uint64,
+    shape: np.uint64,
+    band: np.uint64,
+    out: Spellings,
+    at: int,
+) -> None:
+    """Write the features of word v as those of word number `at` of `out`."""
+    folded, folded_bounds, _, kinds, bounds = characters
+    start, end = int64(folded_bounds[v]), int64(folded_bounds[v + 1])
+    out.first[at + 1] = out.first[at]
+    _add(out, at, identity, 1.0)
+    _add(out, at, BIAS, 1.0)
+    _add(out, at, shape, 1.0)
+    _add(out, at, band, 1.0)
+    _add(out, at, mix(band, shape), 1.0)
+    _add(out, at, _shape(LONG_SHAPE, kinds, bounds[v], bounds[v + 1], int64(4)), 0.7)
+    _add(out, at, mix(SIZE, np.uint64(min(end - start, 14))), 0.5)
+    _add(out, at, mix_run(mix(SHAPED_SUFFIX, shape), folded, max(start, end - 2), end), 0.5)
+    for size in range(1, min(end - start, 5) + 1):
+        _add(out, at, mix_run(SUFFIX, folded, end - size, end), 0.7)
+        if size < 5:
+            _add(out, at, mix_run(PREFIX, folded, start, start + size), 0.5)
+    digitless, has_digit, dense = DIGITLESS, False, False
+    for i in range(start, end):
+        digit = _DIGIT <= folded[i] <= _DIGIT + 9
+        has_digit, dense = has_digit or digit, dense or folded[i] >= 0x3040
+        if not (digit and i > start and _DIGIT <= folded[i - 1] <= _DIGIT + 9):
+            digitless = mix(digitless, np.uint64(_DIGIT if digit else folded[i]))
+    if has_digit:
+        _add(out, at, digitless, 0.7)
+    # One Japanese character says as much as three Latin letters.
+    end, shortest = min(end, start + _MOST_CHARACTERS), 1 if dense else 3
+    for size in range(shortest, shortest + 2):
+        for i in range(start, end - size + 1):
+            _add(out, at, mix_run(GRAM, folded, i, i + size), 1 / math.sqrt(end - start - size + 2))
