@@ -6,6 +6,7 @@ Each run is added to `--results` as it ends, and runs that are there already are
 import json
 import time
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,8 @@ TAGGERS = "pyhscrf", "alone", "EntityRuler", "CRFsuite", "ner"  # "alone" is pyh
 Results = dict[tuple[str, str, int], dict[str, Any]]  # by tagger, corpus and labelled words
 
 
-def run(tagger: str, dataset: Dataset, size: int) -> dict[str, Any]:
+def run(root: Path, tagger: str, corpus: str, size: int) -> dict[str, Any]:
+    dataset = Dataset(root, corpus)
     seeds, sample, language = dataset.seeds(10), dataset.sample(size) if size else [], dataset.language
     if tagger == "EntityRuler":
         for entity in (entity for doc in sample for entity in doc.ents):
@@ -116,19 +118,23 @@ def main() -> None:
     parser.add_argument("--taggers", nargs="*", default=TAGGERS, choices=TAGGERS)
     parser.add_argument("--sizes", nargs="+", type=int, default=SIZES, choices=SIZES)
     parser.add_argument("--results", type=Path, default=Path("ladder.jsonl"))
+    parser.add_argument("--processes", type=int, default=1, help="runs at a time, each on one thread")
     parser.add_argument("--plot", action="store_true", help="redraw docs/images/effort.png")
     options = parser.parse_args()
     options.results.touch()
     results: Results = {
         tuple(row[:3]): row[3] for row in map(json.loads, options.results.read_text().splitlines())
     }
-    for corpus in options.corpora:
-        dataset = Dataset(options.root, corpus)
-        for key in ((tagger, corpus, size) for tagger in options.taggers for size in options.sizes):
-            if key not in results and (key[2] or key[0] in ("pyhscrf", "EntityRuler")):
-                results[key] = run(key[0], dataset, key[2])
-                with options.results.open("a") as file:
-                    print(json.dumps([*key, results[key]]), file=file)
+    wanted = [(t, corpus, n) for corpus in options.corpora for t in options.taggers for n in options.sizes]
+    wanted = [
+        key for key in wanted if key not in results and (key[2] or key[0] in ("pyhscrf", "EntityRuler"))
+    ]
+    with ProcessPoolExecutor(options.processes) as pool:
+        runs = {pool.submit(run, options.root, *key): key for key in wanted}
+        for done in as_completed(runs):
+            results[runs[done]] = done.result()
+            with options.results.open("a") as file:
+                print(json.dumps([*runs[done], done.result()]), file=file)
 
     columns = {"EntityRuler": ("EntityRuler", 0), "seeds": ("pyhscrf", 0)}
     for size in SIZES[1:]:
