@@ -1,21 +1,17 @@
 """The teachers that a user can add: weak labels, another pipeline and a pretrained encoder."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.training import Example
 
 from .._util.arrays import Ints, run_of
 from ..corpus.annotations import OUTSIDE
 from ..corpus.text import Corpus
 from ..errors import PyhscrfError
-from ..formats import read_annotations
 from ..settings import Settings
 from ..teachers.coverage import choose_sentences
 from ..teachers.encoder import EncoderTeacher, word_vectors
@@ -26,10 +22,9 @@ from ..training.data import TrainingData
 from ..word_statistics.statistics import Pretrained
 from .encoder import CachedEncoder
 from .teacher_pipeline import TeacherPipeline
-from .weak_files import read_weak, squeezed_offsets
+from .weak_files import WeakSources, read_weak, squeezed_offsets, weak_sources
 
 File = str | PathLike[str]
-WeakSources = File | Iterable[Any]  # files, each a source of its own; Docs, which are one; or lists of Docs
 
 
 class ExtraTeachers:
@@ -45,16 +40,15 @@ class ExtraTeachers:
         weak: WeakSources | None = None,
         teacher: File | Language | None = None,
         label_map: Mapping[str, str] | None = None,
-        encoding: str | None = None,
     ) -> None:
         self.settings, self.progress = settings, progress or (lambda stage, done, total: None)
         self.label_map = dict(label_map or {})
         self.warnings: list[str] = []
         if not all(isinstance(name, str) and name for pair in self.label_map.items() for name in pair):
             raise PyhscrfError("A label map gives a class for each label, as in {'PERSON': 'PER'}.")
-        if (encoder or weak or teacher) and not settings.has_crf:
+        self.files = [self._read(name, docs) for name, docs in weak_sources(weak, nlp)]
+        if (encoder or self.files or teacher) and not settings.has_crf:
             raise PyhscrfError(f"Teachers train the CRF, which pointwise={settings.pointwise} leaves out.")
-        self.files = [self._read(name, docs) for name, docs in _sources(weak, nlp, encoding)]
         self.pipeline = TeacherPipeline(teacher, settings.cache_dir) if teacher else None
         self.encoder = CachedEncoder(encoder, settings.cache_dir, settings.n_threads) if encoder else None
 
@@ -85,6 +79,10 @@ class ExtraTeachers:
             self.warnings.append(f"The label map has {unused[0]!r}, which no teacher gives.{have}")
         teachers: list[Teacher] = [WeakTeacher(sources)] if sources else []
         teachers += [EncoderTeacher(self.encoder)] if self.encoder else []
+        if len(corpus) > self.settings.max_words:
+            data = replace(
+                data, weak_documents=frozenset().union(*(one.documents(corpus) for one in sources))
+            )
         if data.vectors is None and len(corpus):
             data = replace(data, vectors=self._vectors(corpus, data.language))
         return replace(
@@ -167,21 +165,6 @@ def _check_overlap(name: str, labels: set[str], names: Mapping[str, str]) -> Non
             f"None of the labels of the teacher {name} is one of your classes. Map them, as in "
             f"--label-map {min(labels)}=CLASS. Its labels are: {', '.join(sorted(labels))}."
         )
-
-
-def _sources(
-    weak: WeakSources | None, nlp: Language, encoding: str | None
-) -> Iterator[tuple[str, Iterable[Doc]]]:
-    """Each source's name and Docs."""
-    items = [weak] if isinstance(weak, str | PathLike | Doc) else list(weak or ())
-    loose = [item for item in items if isinstance(item, Doc | Example)]
-    groups = [item for item in items if not isinstance(item, Doc | Example)] + [loose] * bool(loose)
-    for number, group in enumerate(groups, 1):
-        if isinstance(group, str | PathLike):
-            yield str(group), (record.doc for record in read_annotations(Path(group), nlp, encoding=encoding))
-        else:
-            docs = (item.reference if isinstance(item, Example) else item for item in group)
-            yield "the weak labels" + f" {number}" * (len(groups) > 1), docs
 
 
 def _matching(name: str, known: Iterable[str]) -> str | None:

@@ -1,17 +1,68 @@
-"""Annotated Docs as weak labels."""
+"""Weak labels as the user gives them: files, Docs or dicts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import pairwise
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.training import Example
 
 from .._util.arrays import Array, offsets_of
 from ..corpus.annotations import OUTSIDE, SpanAnnotation
 from ..corpus.text import Corpus
-from ..formats import annotations_of
+from ..errors import PyhscrfError
+from ..formats import annotations_of, read_annotations, records_of
 from ..teachers.weak_labels import WeakSentence, character_offsets, sentence_keys
+from .arguments import annotation_items, described, is_annotated_record
 from .documents import corpus_of
+
+WeakSources = str | PathLike[str] | Iterable[Any]
+
+
+@dataclass(frozen=True)
+class WeakFile:
+    """A file of weak labels whose encoding is given."""
+
+    path: Path
+    encoding: str | None = None
+
+
+def weak_sources(weak: WeakSources | None, nlp: Language) -> Iterator[tuple[str, Iterable[Doc]]]:
+    """Each source's name and Docs. A file or a list is a source, and so are all loose documents together."""
+    items = [] if weak is None else list(annotation_items(weak))
+    groups = [item for item in items if not _is_document(item)]
+    if loose := [item for item in items if _is_document(item)]:
+        groups.append(loose)
+    for number, group in enumerate(groups, 1):
+        if isinstance(group, str | PathLike | WeakFile):
+            file = group if isinstance(group, WeakFile) else WeakFile(Path(group))
+            yield (
+                str(file.path),
+                (record.doc for record in read_annotations(file.path, nlp, encoding=file.encoding)),
+            )
+        else:
+            documents = list(group) if isinstance(group, Iterable) else [group]
+            if odd := [item for item in documents if not _is_document(item)]:
+                raise PyhscrfError(
+                    f"Weak labels are a path, Docs, Examples or dicts, not {described(odd[0])}."
+                )
+            docs = [
+                item.reference if isinstance(item, Example) else item
+                for item in documents
+                if not is_annotated_record(item)
+            ]
+            if records := list(filter(is_annotated_record, documents)):
+                docs += [record.doc for record in records_of(records, nlp)]
+            yield f"weak source {number}", docs
+
+
+def _is_document(item: Any) -> bool:
+    return isinstance(item, Doc | Example) or is_annotated_record(item)
 
 
 def read_weak(docs: Iterable[Doc]) -> tuple[Corpus, list[WeakSentence], int]:

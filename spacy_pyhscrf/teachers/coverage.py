@@ -9,6 +9,7 @@ from .._util.arrays import Bools, Ints
 from ..corpus.text import Corpus
 
 _REPEAT = 0.3  # What a word is worth, beside what it was worth before it was last covered.
+_MOST_WORDS = 3_000_000  # In a longer text, only evenly spaced sentences are candidates.
 _OVERHEAD = 5  # words; without it, headings of one word would come first
 
 
@@ -20,7 +21,8 @@ def choose_sentences(corpus: Corpus, budget: int, labelled: Bools) -> Ints:
     """
     numbers: dict[tuple[str, ...], int] = {}
     bounds = corpus.sentences.tolist()
-    for s in np.argsort(~labelled, kind="stable").tolist():
+    spaced = np.arange(corpus.n_sentences) % (len(corpus) // _MOST_WORDS + 1) == 0
+    for s in [*np.flatnonzero(labelled).tolist(), *np.flatnonzero(spaced).tolist()]:
         numbers.setdefault(tuple(corpus.strings(bounds[s], bounds[s + 1])), s)
     distinct = [s for _, s in sorted(numbers.items())]
     sizes = np.diff(corpus.sentences)

@@ -97,7 +97,7 @@ def _weigh(
     """[Z] a source's weights, and a note on them. With no terms to go by, other sources are the judges."""
     assert vote.words is not None and vote.classes is not None
     note, known = (
-        f"{name} labelled {vote.words.sum():,} words",
+        f"{vote.words.sum():,} words have labels from {name}",
         vote.classes & (np.arange(len(vote.classes)) > 0),
     )
     for judge, spans in ("your own terms", examples), ("the other sources", Edges.join(others)):

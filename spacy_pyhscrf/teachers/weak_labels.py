@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Bools, Ints, offsets_of, ranges
+from .._util.arrays import Bools, Ints, offsets_of, ranges, run_of
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..settings import MAX_CHUNK_WORDS
@@ -68,6 +68,11 @@ class WeakLabels:
         claims = np.bincount(covered, minlength=len(corpus))[covered]
         rivals = np.maximum.reduceat(claims, offsets_of(edges.end - edges.start)[:-1])
         return SoftLabels(edges, 1 / rivals, words, np.isin(labels, [labels[0], *self.classes]))
+
+    def documents(self, corpus: Corpus) -> set[int]:
+        """The corpus's documents that have any of these sentences."""
+        starts = [at for at, _ in locate([sentence.text for sentence in self.sentences], corpus)]
+        return set(run_of(character_offsets(corpus)[corpus.documents], np.array(starts)).tolist())
 
 
 def character_offsets(corpus: Corpus) -> Ints:

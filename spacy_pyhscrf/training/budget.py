@@ -14,9 +14,14 @@ _MATCHES_KEPT = 100  # of each seed
 
 
 def within_budget(
-    corpus: Corpus, budget: int, annotated: Iterable[int], matches: Matches, rng: np.random.Generator
+    corpus: Corpus,
+    budget: int,
+    annotated: Iterable[int],
+    matches: Matches,
+    rng: np.random.Generator,
+    weak: Iterable[int] = (),
 ) -> Corpus:
-    """Whole documents: the annotated ones, then those with a seed's first matches, then others at random."""
+    """Whole documents: annotated, then weakly labelled, then with a seed's first matches, then at random."""
     starts = corpus.sentences[:-1]
     document = run_of(corpus.documents, starts)
     part = (starts - corpus.documents[document]) // min(_LONGEST_DOCUMENT, max(budget // 10, 1))
@@ -28,7 +33,8 @@ def within_budget(
     shuffled = matches.take(np.lexsort((rng.random(len(matches.term)), matches.term)))
     place = np.arange(len(shuffled.term)) - np.searchsorted(shuffled.term, shuffled.term)
     np.minimum.at(urgency, unit[run_of(corpus.sentences, shuffled.start)], place)
-    urgency[unit[np.isin(document, list(annotated))]] = -1
+    urgency[unit[np.isin(document, list(weak))]] = -1
+    urgency[unit[np.isin(document, list(annotated))]] = -2
 
     order = np.lexsort((rng.random(len(sizes)), urgency))
     chosen = order[: max(1, int(np.searchsorted(np.cumsum(sizes[order]), budget, "right")))]

@@ -28,6 +28,7 @@ class TrainingData:
     teachers: Sequence[Teacher] = ()  # beside the built-in ones
     chosen: frozenset[int] = frozenset()  # the annotated documents that were not drawn at random
     taught_classes: frozenset[str] = frozenset()  # the classes of which `teachers` have examples
+    weak_documents: frozenset[int] = frozenset()  # those with weak labels, which a sample should keep
 
     @property
     def named_classes(self) -> set[str]:

@@ -77,7 +77,9 @@ def prepare(
         summary.notes.append(f"{n_repeated:,} annotated sentences are in the text too, and count once.")
     if len(corpus) > settings.max_words:
         matches = TermIndex.build([term for terms in seeds.values() for term in terms]).find(corpus)
-        corpus = within_budget(corpus, settings.max_words, _annotated_documents(marks), matches, rng)
+        corpus = within_budget(
+            corpus, settings.max_words, _annotated_documents(marks), matches, rng, data.weak_documents
+        )
         summary.notes.append(
             f"The text has {len(data.corpus):,} words and the budget (max_words) is {settings.max_words:,}, "
             f"so training used a sample of whole documents with {len(corpus):,} words. Annotated documents "

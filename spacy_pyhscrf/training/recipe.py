@@ -29,6 +29,11 @@ from .preparation import PreparedData, prepare
 from .self_training import self_train
 from .validation import cross_validate, validated, why_no_estimate
 
+_TEACHERS_ESTIMATE = (
+    "The estimate is of the teachers together. The saved model runs without them, and may be several "
+    "points lower on new text."
+)
+
 
 def train(
     data: TrainingData,
@@ -74,6 +79,8 @@ def train(
             )
             model = validated(model, held_out, soft_labels is not None, prepared, summary)
         summary.estimate_note = None if summary.estimate else why_no_estimate(prepared)
+        if summary.estimate and data.teachers and soft_labels:
+            summary.notes.append(_TEACHERS_ESTIMATE)
         _describe_entities(model, prepared, bool(data.teachers), settings.n_threads, progress, summary)
     return model, summary
 

@@ -74,6 +74,12 @@ def test_a_useless_source_is_outweighed_by_one_that_agrees_with_the_seeds(kitche
     assert f_of(nlp, kitchen) > 0.95
 
 
+def test_a_sample_of_a_long_text_keeps_the_weakly_labelled_documents(kitchen_texts):
+    weak = [{"text": f"Grate {n} parsnips now.", "entities": {"FOOD": ["parsnips"]}} for n in range(20)]
+    _, summary = fitted(kitchen_texts, weak=weak, settings={"max_words": 300})
+    assert "100 words have labels from weak source 1." in summary.notes
+
+
 class Service:
     """Stands for a model service. It notes what it answers, and fails once its quota is spent."""
 
