@@ -92,7 +92,9 @@ def train(
         str | None, Option(help="The encoding of the seeds and dictionaries.", rich_help_panel=READING)
     ] = None,
     seeds_sheet: SeedsSheet = None,
-    preset: Annotated[str, Option(help="default or paper.", rich_help_panel=_TRAINING)] = "default",
+    preset: Annotated[
+        str, Option(help="default, paper or paper-plus.", rich_help_panel=_TRAINING)
+    ] = "default",
     seed: Annotated[int | None, Option(help="The random seed.", rich_help_panel=_TRAINING)] = None,
     threads: Annotated[
         int | None,
@@ -183,7 +185,9 @@ def describe(summary: "Summary") -> str:
             "" if label == OUTSIDE else f"{summary.entities.get(label, 0):,}",
             _matches(summary.seed_matches.get(label, {})),
         ]
-        for label in {**summary.entities, **summary.seed_matches}
+        for label in sorted(
+            {*summary.entities, *summary.seed_matches}, key=lambda name: (name == OUTSIDE, name)
+        )
     ]
     header = ["Class", "Entities found", "Seeds (matches)" if summary.seed_matches else ""]
     return "\n".join([*summary.notes, "", table(header, rows, "lrl"), "", _quality(summary)])

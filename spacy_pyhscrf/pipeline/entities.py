@@ -16,7 +16,7 @@ from .._util.arrays import Array, Bools
 FACTORY = "pyhscrf"
 _INSIDE, _OUTSIDE, _BEGINS = 1, 2, 3  # Values of ENT_IOB. A blocked token begins an entity with no label.
 _ENTITY_ATTRIBUTES: list = [ENT_IOB, ENT_TYPE, ENT_KB_ID, ENT_ID]
-_TRANSFORMER_OUTPUT = "._.", "trf_data", None, None  # The key of `doc._.trf_data` in `doc.user_data`.
+_TRANSFORMER_OUTPUT: Any = "._.", "trf_data", None, None  # The key of `doc._.trf_data` in `doc.user_data`.
 
 
 class Entity(NamedTuple):

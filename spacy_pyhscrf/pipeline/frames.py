@@ -9,7 +9,8 @@ from spacy.tokens import Doc, Span
 from ..errors import PyhscrfError
 from ..tokenizers import tokenize
 from .arguments import column_texts, described, refuse_table
-from .entities import FACTORY, score_of
+from .entities import score_of
+from .pipelines import components_of
 
 if TYPE_CHECKING:
     import pandas
@@ -38,10 +39,10 @@ def tag_column(
     refuse_table(column)
     texts = column_texts(column)
     index = column.index if isinstance(column, pandas.Series) else pandas.RangeIndex(len(texts))
-    ours = [component for name, component in nlp.pipeline if nlp.get_pipe_meta(name).factory == FACTORY]
+    ours = components_of(nlp)
     groups = [component.spans_key for component in ours if not component.set_ents]
 
-    owners, found = [], []
+    owners, found = list[int](), list[tuple[Any, ...]]()
     for number, doc in enumerate(nlp.pipe(_doc_of(nlp, text) for text in texts)):
         spans = [*doc.ents, *(span for key in groups for span in doc.spans[key])]
         owners += [number] * len(spans)

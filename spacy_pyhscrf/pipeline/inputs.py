@@ -232,8 +232,12 @@ class _CorpusBuilder:
     def corpus(self) -> Corpus:
         if not self._parts:
             return Corpus.from_words([])
-        words, offsets, sentences, documents, *rest = map(np.concatenate, zip(*self._parts, strict=True))
-        return Corpus(list(self._types), words, offsets, offsets_of(sentences), offsets_of(documents), *rest)
+        words, offsets, sentences, documents, tags, given = map(
+            np.concatenate, zip(*self._parts, strict=True)
+        )
+        return Corpus(
+            list(self._types), words, offsets, offsets_of(sentences), offsets_of(documents), tags, given
+        )
 
 
 @dataclass

@@ -141,7 +141,7 @@ def load_tagger(name: str | Path, **options: Any) -> Language:
     """A pipeline that sets `doc.ents`. Options that are given go to its `pyhscrf` component."""
     nlp = load_pipeline(name)
     chosen = {key: value for key, value in options.items() if value is not None}
-    if chosen or _ours(nlp):
+    if chosen or components_of(nlp):
         for key, value in (chosen | {"set_ents": True}).items():
             setattr(component_of(nlp), key, value)
     return nlp
@@ -149,12 +149,12 @@ def load_tagger(name: str | Path, **options: Any) -> Language:
 
 def component_of(nlp: Language) -> Any:
     """The pipeline's last `pyhscrf` component, whatever its name."""
-    if not (components := _ours(nlp)):
+    if not (components := components_of(nlp)):
         raise PyhscrfError(f"The pipeline has no pyhscrf component; it has {nlp.pipe_names}.")
     return components[-1]
 
 
-def _ours(nlp: Language) -> list[Any]:
+def components_of(nlp: Language) -> list[Any]:
     return [component for name, component in nlp.pipeline if nlp.get_pipe_meta(name).factory == FACTORY]
 
 
