@@ -1,24 +1,25 @@
-"""Test F from dictionaries and annotations, beside CRFsuite; and the plot of F against the user's effort."""
+"""Test F from dictionaries and annotations, beside CRFsuite and an EntityRuler."""
 
 import random
 from collections.abc import Sequence
 
-from common import Dataset, arguments, f_score, new_plot, print_header, print_row, reader, save_plot, trained
-from peers import crfsuite, entity_ruler, spacy_ner
+from common import Dataset, arguments, f_score, print_header, print_row, reader, trained
+from peers import crfsuite, entity_ruler
 from spacy.tokens import Doc
 
 from spacy_pyhscrf.corpus.annotations import SpanAnnotation
 from spacy_pyhscrf.formats import read_terms, set_annotations
 from spacy_pyhscrf.pipeline.evaluation import bare_copy
 
-PARTS = "full", "partial", "effort"
+PARTS = "full", "partial"
 WEAK = "bc5cdr"  # The corpus that has a dictionary and document boundaries.
 
 
-def full(datasets: list[Dataset]) -> None:
+def full(datasets: list[Dataset], with_peer: bool) -> None:
     for data in datasets:
-        ours, peer = trained(data.language, annotations=data.gold), crfsuite(data.language, data.gold)
-        print_row(f"{data.name}, all labels", f_score(ours, data.test), "CRFsuite", f_score(peer, data.test))
+        ours = f_score(trained(data.language, annotations=data.gold), data.test)
+        peer = f_score(crfsuite(data.language, data.gold), data.test) if with_peer else ""
+        print_row(f"{data.name}, all labels", ours, "CRFsuite", peer)
 
 
 def with_some_entities(data: Dataset, count: int) -> list[Doc]:
@@ -58,54 +59,16 @@ def partial(data: Dataset) -> None:
     print_row(f"{data.name}, 30 documents labelled", ours, "CRFsuite", f_score(peer, data.test))
 
 
-def effort(data: Dataset) -> None:
-    """Effort is counted in entities: a seed is one, and so is each entity of a labelled document."""
-    points: dict[str, list[tuple[int, float]]] = {}
-
-    def add(step: str, cost: int, pipelines: dict) -> None:
-        scores = {name: f_score(nlp, data.test) for name, nlp in pipelines.items()}
-        for name, score in scores.items():
-            points.setdefault(name, []).append((cost, score))
-        print_row(step, cost, *(scores.get(name, "") for name in names))
-
-    names = "pyhscrf", "EntityRuler", "CRFsuite", "spaCy ner"
-    print_header("supervision", "entities", *names)
-    for count in (2, 10):
-        seeds = data.seeds(count)
-        ours, ruler = trained(data.language, texts=data.pool, seeds=seeds), entity_ruler(data.language, seeds)
-        add(f"{count} seeds a class", count * len(seeds), {"pyhscrf": ours, "EntityRuler": ruler})
-    for count in (5, 30, 150, len(data.gold)):
-        gold = data.gold[:count]
-        words = min(max(20 * sum(map(len, gold)), 50_000), 1_000_000)
-        pipelines = (
-            trained(data.language, annotations=gold, texts=data.pool[count:]),
-            entity_ruler(data.language, terms_of(gold)),
-            crfsuite(data.language, gold),
-            spacy_ner(data.language, gold, words),
-        )
-        add(
-            f"{count} documents", sum(len(doc.ents) for doc in gold), dict(zip(names, pipelines, strict=True))
-        )
-    axes = new_plot(f"entities named or annotated by the user ({data.name})")
-    axes.set_xscale("log")
-    for name, own in points.items():
-        axes.plot(*zip(*own, strict=True), marker="o", label=name, linewidth=3 if name == "pyhscrf" else 1.5)
-    save_plot(axes, "effort.png")
-
-
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--no-peer", action="store_true", help="skip CRFsuite on all labels, which is slow")
     args = parser.parse_args()
-    if {"full", "partial"} & set(args.parts):
-        print_header("supervision", "ours", "peer", "its F")
+    print_header("supervision", "ours", "peer", "its F")
     if "full" in args.parts:
-        full([Dataset(args.root, name) for name in args.corpora])
+        full([Dataset(args.root, name) for name in args.corpora], not args.no_peer)
     if "partial" in args.parts:
         partial(Dataset(args.root, WEAK))
-    if "effort" in args.parts:
-        print()
-        effort(Dataset(args.root, WEAK))
 
 
 if __name__ == "__main__":
