@@ -7,7 +7,6 @@ import numpy as np
 from .._util.arrays import Array, Bools, Floats, Ints, run_of
 from ..corpus.terms import Matches
 from ..corpus.text import Corpus
-from ..crf.spelling import word_keys
 from ..lattice.edges import Edges
 from ..lattice.inference import expect
 from ..lattice.lattice import Lattice, Potentials
@@ -18,7 +17,7 @@ from .calibration import before_calibration, calibrated
 from .decoding import best_entities
 from .explanation import explain
 from .parts import ModelParts
-from .scoring import ScoredPiece, score_corpus
+from .scoring import ScoredPiece, WordTypes, score_corpus
 
 
 class Model(ModelParts):
@@ -38,8 +37,8 @@ class Model(ModelParts):
         """The entities in text order, and their probabilities. None covers a `blocked` word."""
         if agree is None:
             agree = self.settings.decoder == "marginals"
-        keys = word_keys(corpus.types)
-        pieces = score_corpus(self, corpus, blocked, keys=keys)
+        types = WordTypes.of(corpus)
+        pieces = score_corpus(self, corpus, blocked, types=types)
         if threshold is None and self.settings.decoder == "viterbi" and not agree:
             edges, probabilities = self._gather(pieces, None)
             return edges, calibrated(probabilities, self.calibration)
@@ -49,7 +48,7 @@ class Model(ModelParts):
         if agree:
             from .agreement import agreed  # Like the optional methods, imported only if it is on.
 
-            probabilities = agreed(corpus, edges, probabilities, keys)
+            probabilities = agreed(corpus, edges, probabilities, types.keys)
         probabilities = calibrated(probabilities, self.calibration)
         chosen = best_entities(edges, probabilities, threshold)
         return edges.take(chosen), probabilities[chosen]

@@ -8,8 +8,7 @@ import numpy as np
 from .._util.arrays import Array, Bools, Floats, Ints
 from ..corpus.text import Corpus
 from ..crf.features import SentenceBatch
-from ..crf.rows import Bags
-from ..crf.spelling import WordKeys, spell, summary_keys, word_keys
+from ..crf.spelling import Characters, WordKeys, characters_of, keys_of
 from ..crf.weights import SpanFeatures, Weights, position_scores_of
 from ..lattice.candidates import ANY, propose
 from ..lattice.edges import Edges
@@ -19,9 +18,22 @@ from .auxiliary import SpanFeatureFinder
 from .gazetteer import SEED, rejected_edges, term_features
 from .parts import ModelParts
 from .seed_boundaries import boundaries_before, fuses_seeds
+from .word_scores import type_scores
 
 _PIECE_CELLS = 30_000  # Words times labels scored at a time, so that the work stays in the processor's cache.
 _NO_FEATURES = SpanFeatures(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+
+
+class WordTypes(NamedTuple):
+    """The characters and the hashes of a corpus's word types."""
+
+    characters: Characters
+    keys: WordKeys
+
+    @classmethod
+    def of(cls, corpus: Corpus) -> "WordTypes":
+        characters = characters_of(corpus.types)
+        return cls(characters, keys_of(characters))
 
 
 class CrfScores(NamedTuple):
@@ -80,23 +92,23 @@ def score_corpus(
     corpus: Corpus,
     blocked: Bools | None = None,
     wanted: Edges | None = None,
-    keys: WordKeys | None = None,
+    types: WordTypes | None = None,
 ) -> Iterator[ScoredPiece]:
     """Score a corpus with the CRF and PYHSMM, a piece at a time.
 
     blocked: The words that no entity may cover.
     wanted: Edges to put in the lattices whatever their scores.
-    keys: Those of the corpus's types, if the caller has them.
+    types: Those of the corpus, if the caller has read them.
     """
     if not len(corpus):
         return
-    crf, keys = model.crf, keys or word_keys(corpus.types)
-    by_type = _type_scores(crf, corpus.types, keys)
+    crf, (characters, keys) = model.crf, types or WordTypes.of(corpus)
+    by_type = type_scores(crf, characters, keys)
     all_matches, all_kinds = model.gazetteer.find(corpus, model.longest)
     dense = model.auxiliary.dense(corpus, model.settings.pointwise)
     find_features = model.auxiliary.features_in(corpus)
     if model.generative is not None:
-        signatures = model.generative.spelling.rows(corpus.types, keys.shape)
+        signatures = model.generative.spelling.rows(characters.written, characters.bounds, keys.shape)
     if model.barred_words is not None and wanted is None:
         barred = (model.barred_words.rows(keys.identity) >= 0)[corpus.words]
         blocked = barred if blocked is None else barred | blocked
@@ -137,17 +149,3 @@ def score_corpus(
             words = Words(batch.words, signatures[piece.words], model.generative.spelling.lift)
             potentials = model.generative.join(potentials, lattice, words, crf.generative.item())
         yield ScoredPiece(first, batch, slots, lattice, chunks, span_features, seeds, potentials, words)
-
-
-def _type_scores(crf: Weights, words: Sequence[str], keys: WordKeys) -> Floats:
-    """[V, W] each word type's scores: one stored row if it is common, or else its features' sum."""
-    summaries = crf.word_index.rows(summary_keys(keys))
-    sums = crf.words.take(summaries, axis=0)
-    if len(rare := (summaries < 0).nonzero()[0]):
-        first, features, values = spell(
-            [words[v] for v in rare.tolist()], keys.take(rare), crf.frequency_bands, crf.rich
-        )
-        spelled = np.zeros((len(rare), sums.shape[1]), np.float32)
-        Bags(first, crf.word_index.rows(features), values).add_to(spelled, crf.words)
-        sums[rare] = spelled
-    return sums

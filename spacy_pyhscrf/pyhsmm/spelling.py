@@ -38,11 +38,10 @@ class SpellingModel:
         """The paper's base measure, which gives every word the same probability."""
         return cls(np.empty(0, np.uint64), np.ones((1, n_labels), np.float32))
 
-    def rows(self, types: Sequence[str], shapes: Keys) -> Ints:
-        """[V] the row of each word's longest known signature."""
-        rows = np.zeros(len(types), np.int32)
-        if len(self.keys):
-            _find_rows(*code_points(types), shapes, self.keys, rows)
+    def rows(self, characters: Ints, bounds: Ints, shapes: Keys) -> Ints:
+        """[V] the row of each word's longest known signature. The words are given as `code_points`."""
+        rows = np.empty(len(shapes), np.int32)
+        _find_rows(characters, bounds, shapes, self.keys, rows)
         return rows
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from spacy_pyhscrf.corpus.spelling import code_points
 from spacy_pyhscrf.crf.spelling import word_keys
 from spacy_pyhscrf.pyhsmm.spelling import SpellingEstimator
 
@@ -34,7 +35,7 @@ def estimated(words, counts, outside=0, min_count=1):
 
 
 def lift_of(model, words):
-    return model.lift[model.rows(words, word_keys(words).shape)]
+    return model.lift[model.rows(*code_points(words), word_keys(words).shape)]
 
 
 @given(VOCABULARIES, st.integers(0, 10**6), st.integers(1, 3))
