@@ -22,9 +22,12 @@ def agreed(corpus: Corpus, edges: Edges, probabilities: Floats, keys: WordKeys |
     if edges.size < 2 or not sure.any():
         return probabilities
     support = MentionIndex(corpus, keys).support(edges.take(sure), probabilities[sure], edges)
-    if not (support > probabilities[:, None]).any():
+    raised = (support > probabilities[:, None]).nonzero()[0]  # An edge may come once for each kind of link.
+    if not len(raised):
         return probabilities
-    room = np.maximum(1 - taken_by_longer(edges, edges, probabilities), probabilities)
-    share = probabilities / np.maximum(room, 1e-9)
-    gain = (_GAINS * (support - share[:, None])).max(axis=1, initial=0)
-    return (probabilities * np.exp(gain) / (1 + np.expm1(gain) * share)).astype(np.float32)
+    own, result = probabilities[raised], probabilities.copy()
+    room = np.maximum(1 - taken_by_longer(edges.take(raised), edges, probabilities), own)
+    share = own / np.maximum(room, 1e-9)
+    gain = (_GAINS * (support[raised] - share[:, None])).max(axis=1, initial=0)
+    result[raised] = own * np.exp(gain) / (1 + np.expm1(gain) * share)
+    return result

@@ -206,7 +206,7 @@ def _hash_chunks(
     counts: Array, words: Keys, lattice: Lattice, first: int, last: int, chunks: Keys, matters: Bools
 ) -> None:
     """Hash the sentence's chunks, and prefetch the counts that scoring would otherwise wait on."""
-    current, previous = -1, SENTENCE_START
+    current = -1
     for e in range(natural(lattice.first_edge[first + 1]), lattice.first_edge[last + 1]):
         start, end, z = natural(lattice.start[e]), natural(lattice.end[e]), natural(lattice.label[e])
         if lattice.chunk[e] != current:
@@ -214,9 +214,10 @@ def _hash_chunks(
             chunks[current] = chunk_key(words, start, end)
             if end - start > 1:
                 prefetch_key(counts, chunks[current] ^ PHRASE)
-            elif start > first:
-                previous = chunks[lattice.first_chunk[start]]
-        if end - start == 1 and matters[start]:
+        if matters[start]:
+            previous = chunks[lattice.first_chunk[start]] if start > first else SENTENCE_START
             context, pair = bigram_keys(previous, chunks[current], z)
-            for key in context, pair, chunks[current] + np.uint64(z):
-                prefetch_key(counts, key)
+            prefetch_key(counts, context)
+            if end - start == 1:
+                prefetch_key(counts, pair)
+                prefetch_key(counts, chunks[current] + np.uint64(z))
