@@ -29,7 +29,7 @@ def seeds(**classes):
     return {label: dict.fromkeys(terms, "") for label, terms in classes.items()}
 
 
-@pytest.mark.parametrize("version", ["format-1"])
+@pytest.mark.parametrize("version", ["format-1", "format-2"])
 def test_the_files_of_each_release_resume(tmp_path, version):
     path = shutil.copytree(HERE / version, tmp_path / "work") / "answers.json"
     written = path.read_bytes()
@@ -41,6 +41,11 @@ def test_the_files_of_each_release_resume(tmp_path, version):
         verdicts = {json.loads(key)[1]: right for key, right in store.answers.verdicts.items()}
         assert verdicts == {"butter": True, "garlic": False}
         assert path.read_bytes() == written
+    if version != "format-1":
+        assert store.answers.seeds["INGREDIENT"]["玉ねぎ"] == "onion"
+        assert store.answers.sentences["Serve."].skipped
+        assert [sentence.spans for sentence in store.answers.labelled] == [((5, 9, "INGREDIENT"),)]
+        assert (store.answers.replies, store.trainings) == (("O",), [(6, 1, None)])
 
 
 def test_edits_of_the_files_during_a_run_are_kept(tmp_path):
