@@ -1,4 +1,7 @@
-"""The functions that a training config can name. Entry points in `pyproject.toml` register them."""
+"""The functions that a training config can name. Entry points in `pyproject.toml` register them.
+
+spaCy imports every logger, and so this module, whenever any pipeline is made. Keep its imports light.
+"""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -12,8 +15,6 @@ from spacy.training.loggers import console_logger_v3
 
 from ._util.progress import ProgressBar
 from .errors import FileError
-from .formats import read_annotations
-from .pipeline.evaluation import bare_copy
 
 
 def make_corpus(
@@ -23,6 +24,9 @@ def make_corpus(
 
     `spacy train` refuses an empty training corpus; `never_empty` gives it one empty document instead.
     """
+    from .formats import read_annotations
+    from .pipeline.evaluation import bare_copy
+
     if path is not None and not Path(path).exists():  # spaCy would find out only after training.
         raise FileError(path, "there is no such file or folder")
 

@@ -18,6 +18,7 @@ from ..formats import read_annotations, read_terms
 from ..tokenizers import blank_pipeline
 from .entities import FACTORY
 from .text_files import TextFile
+from .weak_files import WeakFile
 
 if TYPE_CHECKING:
     from ..training import Progress, Summary
@@ -102,7 +103,7 @@ def train_pipeline(
         vectors=sources.vectors,
         rules=sources.rules,
         encoder=sources.encoder,
-        weak=list(sources.weak),
+        weak=[WeakFile(Path(path), sources.encoding) for path in sources.weak],
         teacher=sources.teacher,
         label_map=sources.label_map,
         pretokenized=sources.pretokenized,
