@@ -22,7 +22,7 @@ vars:
   lang: ""
   pretokenized: ""  # true if the text is a sentence a line, with spaces between words
   kytea_model: ""
-  preset: default   # or paper
+  preset: default   # or paper, or paper-plus
   settings: ""      # such as "seed=1 min_count=2"
   seeds_per_class: 2  # for jnlpba, bc5cdr and ja_wikipedia; the paper takes 2
   package_name: ""

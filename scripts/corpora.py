@@ -73,7 +73,7 @@ class _Known:
     """What a corpus's name stands for."""
 
     options: Mapping[str, Any] = field(default_factory=dict)
-    general: str = ""  # Used by the paper's preset. The default one needs none.
+    general: str = ""  # Used by the paper's presets. The default one needs none.
     make: Callable[[Path, int], dict[str, str]] | None = None
 
 
@@ -113,7 +113,7 @@ def prepare(name: str, given: dict[str, Any], seeds_per_class: int) -> Run:
         raise PyhscrfError(f"The project has no text for {name!r}. Give a file as vars.text{others}.")
     if not run.seeds:
         raise PyhscrfError("Give a few terms for each class, in a file, as vars.seeds.")
-    general = run.general or (known.general if run.preset == "paper" else "")
+    general = run.general or (known.general if run.preset != "default" else "")
     return replace(run, general=GENERAL[general](run.corpus) if general in GENERAL else general)
 
 

@@ -54,6 +54,8 @@ class Gazetteer:
 
     def as_edges(self, matches: Matches, longest: int) -> tuple[Edges, Ints]:
         """As `find`, from matches that have been found already."""
+        if not len(matches.term):
+            return Edges(*matches), matches.term
         matches = matches.take(matches.end - matches.start <= longest)
         kinds = np.where(matches.term < self.n_seeds, SEED, ENTRY).astype(np.int32)
         return Edges(matches.start, matches.end, self.labels[matches.term]), kinds
