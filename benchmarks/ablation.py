@@ -16,6 +16,7 @@ from spacy_pyhscrf.training.recipe import ask_teachers
 VARIANTS = {
     "default": {},
     "without PYHSMM": {"generative": False},
+    "with the paper's PYHSMM": {"base_measure": "uniform", "open_classes": False},
     "without the seed scorer": {"seed_scorer": False},
     "without word dropout": {"word_dropout": 0},
 }

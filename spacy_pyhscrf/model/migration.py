@@ -6,6 +6,7 @@ from .archive import Archive
 
 # What format 2 added to the header, with the values under which a model of format 1 behaves as before.
 _ADDED_IN_2: dict[str, Any] = {"calibration": [1.0, 0.0], "separates_seeds": False, "estimate": None}
+# How PYHSMM was trained before these settings existed.
 _SETTINGS_OF_1 = {"base_measure": "uniform", "open_classes": False}
 
 

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 import spacy
 
+from spacy_pyhscrf.model.archive import FORMAT
+
 
 def from_bytes(data):
     nlp = spacy.blank("xx")
@@ -25,7 +27,7 @@ OPENERS = {
 
 
 @pytest.mark.parametrize("stored_as", OPENERS)
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_a_stored_pipeline_gives_its_expected_output_and_still_does_when_saved_again(version, stored_as):
     folder = Path(__file__).with_name(f"format-{version}")
     opened = OPENERS[stored_as](folder)
@@ -35,3 +37,4 @@ def test_a_stored_pipeline_gives_its_expected_output_and_still_does_when_saved_a
             group = doc.spans["pyhscrf"]
             assert [[span.text, span.label_] for span in group] == case["entities"]
             assert group.attrs["scores"] == pytest.approx(case["scores"], abs=1e-3)
+            assert [span.id_ for span in group] == case.get("ids", [""] * len(group))
