@@ -93,7 +93,8 @@ class Decoder:
             penalty = 0 if match.encoding in ["utf_8", *usual] else 0.1 if match.multi_byte_usage else 0.35
             return match.chaos - match.coherence / 10 + penalty
 
-        best, *others = sorted(matches, key=cost) or [None]
+        ranked = sorted(matches, key=cost)
+        best = ranked[0] if ranked else None
         if best and best.encoding in unicode:
             return best.encoding
         if _is_damaged_utf8(sample):
@@ -101,7 +102,9 @@ class Decoder:
         if not best or best.chaos > _MOST_CHAOS:
             cause = f"is not Unicode or {', '.join(usual + unusual)}; give its language (--lang), {_ADVICE}"
             raise FileError(self.path, cause)
-        close = (m for m in others if m.chaos <= best.chaos + 0.02 and m.coherence >= best.coherence - 0.2)
+        close = (
+            m for m in ranked[1:] if m.chaos <= best.chaos + 0.02 and m.coherence >= best.coherence - 0.2
+        )
         rival = next((m.encoding for m in close if m.encoding in usual or m.multi_byte_usage), None)
         if rival or best.encoding in unusual:
             word = next((word for word in str(best).split() if not word.isascii()), "")[:20]

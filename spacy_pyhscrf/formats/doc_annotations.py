@@ -53,7 +53,9 @@ def annotations_of(doc: Doc) -> list[SpanAnnotation]:
         _as_edited(tokens, _stored(doc), states) if ANNOTATIONS_KEY in doc.spans else tokens.read(states)
     )
     if _has_ids(doc):
-        ids = {(e.start_char, e.end_char, (e.label_,)): e.kb_id_ or e[0].ent_id_ for e in doc.ents}
+        ids: dict[tuple, str] = {
+            (e.start_char, e.end_char, (e.label_,)): e.kb_id_ or e[0].ent_id_ for e in doc.ents
+        }
         annotations = [replace(a, id=ids.get((a.start, a.end, a.labels)) or a.id) for a in annotations]
     rejected = [span for span in doc.spans.get(INCORRECT_KEY, ()) if span.label_ and len(span)]
     return in_order(

@@ -56,14 +56,14 @@ class ObjectReader:
     def finish(self, warn: Callable[[str], None]) -> None:
         """Report what only the whole file can show."""
         if self.unread:
-            warn(f"skipped the spans in {sorted(self.unread)}; to read a field, call it 'spans'")
+            warn(f"skipped the spans in {sorted(self.unread)}; one field is read, and 'spans' comes first")
         self.placer.finish(warn)
 
     def _take_text(self, fields: dict[str, Any], key: str | None) -> str | list[str]:
         """Remove the text, or its list of words, from the fields."""
         self.text_field = key or self._text_key(fields)
         text = fields.pop(self.text_field)
-        if is_words(text):
+        if is_words(text) and (self.text_field in WORD_NAMES or not any(map(is_prose, text))):
             return text
         if isinstance(text, list | dict):
             raise ValueError(f"the field {self.text_field!r} is not text")
@@ -126,6 +126,8 @@ class ObjectReader:
     def _span_keys(self, fields: dict[str, Any], merge: bool) -> list[str]:
         """The field to take the spans from, if there is one. With `merge`, all that hold any."""
         if isinstance(fields.get("spans"), list):
+            if not fields["spans"]:
+                self.unread.update(key for key in _SPAN_KEYS if looks_like_spans(fields.get(key)))
             return ["spans"]
         known = [key for name in _SPAN_KEYS for key in fields if key.lower() == name]
         for key in known:

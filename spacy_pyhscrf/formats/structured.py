@@ -80,7 +80,7 @@ def yaml_values(source: Source, mapping: Callable[[Pairs], Any] = dict) -> Itera
     try:
         for event in yaml.parse(source.text(), getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
             if isinstance(event, yaml.ScalarEvent):
-                if not event.style and _line_of(event) <= event.end_mark.line:
+                if not event.style and _spans_lines(event):
                     cause = f"joins these lines into {event.value[:60]!r}; begin each term's line with '- '"
                     raise source.error(f"YAML {cause}", _line_of(event))
                 anchors[event.anchor] = event.value
@@ -103,6 +103,10 @@ def yaml_values(source: Source, mapping: Callable[[Pairs], Any] = dict) -> Itera
         mark = getattr(error, "problem_mark", None)
         cause = getattr(error, "problem", None) or getattr(error, "reason", "")
         raise source.error(f"is not valid YAML ({cause})", mark and mark.line + 1) from None
+
+
+def _spans_lines(event: Any) -> bool:
+    return event.start_mark.line < event.end_mark.line
 
 
 def _line_of(event: Any) -> int:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
+from typing import Any
 
 from .._util.atomic import Location
 from . import parquet, workbooks
@@ -97,12 +98,12 @@ def _delimited_rows(source: Source, delimiter: str, keep_spaces: bool) -> Iterat
             lines.append(line.lstrip("\ufeff"))  # Joined files have a byte order mark at each seam.
             yield lines[-1]
 
-    quoting = csv.QUOTE_MINIMAL if has_quoting else csv.QUOTE_NONE
+    quoting: Any = csv.QUOTE_MINIMAL if has_quoting else csv.QUOTE_NONE
     number, merged = 1, []
     try:
         for cells in csv.reader(
             recorded(), delimiter=delimiter, quoting=quoting, skipinitialspace=not keep_spaces
-        ):  # type: ignore[arg-type]
+        ):
             if lines[-1] == _END and len(lines) > 1:
                 raise source.error("has a quote that is never closed", number)
             if has_quoting and '"' in lines[0] and not well_quoted.fullmatch("".join(lines)):

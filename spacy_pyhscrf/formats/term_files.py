@@ -48,7 +48,7 @@ def read_terms(
         counts = Counter(
             {label: len(own) + len(terms.patterns.get(label, ())) for label, own in terms.terms.items()}
         )
-        ids = sum(map(len, [*terms.ids.values(), *terms.pattern_ids.values()]))
+        ids = sum(map(len, terms.ids.values())) + sum(map(len, terms.pattern_ids.values()))
         summary.log([location], by_class(counts, "term") + (f", {ids:,} with an id" if ids else ""))
         merged = merge_terms(merged, terms) if merged else terms
     return merged or Terms()

@@ -28,8 +28,12 @@ def header_of(rows: Sequence[list[str]]) -> TermHeader | None:
         names = list(map(standard_name, cells))
         label = next((names.index(name) for name in CLASS_NAMES if name in names), None)
         terms = [names.index(name) for name in TERM_NAMES if name in names and names.index(name) != label]
+        numbered = [i for i, name in enumerate(names) if re.fullmatch(r"(term|seed|example)_?\d*", name)]
+        if label is not None and not terms and not cells[label].isupper():
+            terms = numbered  # `class,examples`, or `label,term 1,term 2`
         id = next((names.index(name) for name in ID_NAMES if name in names), None)
         variants = [i for i, name in enumerate(names) if name in VARIANT_NAMES]
+        variants += [i for i in numbered if terms and i != terms[0] and names[i][:4] == names[terms[0]][:4]]
         others = [i for i in range(len(cells)) if i not in (label, id, *variants)]
         if label is not None and terms:
             return TermHeader(at, terms[0], label, id, variants)
@@ -74,7 +78,7 @@ def has_sure_header(rows: Sequence[list[str]]) -> bool:
         return False
     labels = _class_cells(rows, header)
     is_sure = standard_name(rows[0][header.label]) in _SURE_CLASSES and not rows[0][header.label].isupper()
-    is_flat = not any(label.startswith(("[", "{")) for label in labels)
+    is_flat = not any(cell.startswith(('["', "{")) for cell in [*labels, *(row[header.term] for row in rows)])
     return is_flat and (is_sure or class_likeness(labels) > 2.5 or len(set(labels)) < len(labels))
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from .sources import Source
 from .term_names import TERM_NAMES, standard_name
@@ -31,7 +32,12 @@ def has_headings(source: Source) -> bool:
     """Whether the list is in sections. `# FOOD` may be a comment, and `FOOD:` above bullets is YAML."""
     lines = [line.strip() for line in source.sample if line.strip()]
     headings = [line for line in lines if _HEADING.fullmatch(line) and not _BULLET.match(line)]
-    if _capital_headings(source.sample):
+    if _plain_headings(source.sample):
+        return True
+    above_bullets = [
+        a for a, b in pairwise(lines) if a.startswith("##") and _BULLET.match(b) and ":" not in b
+    ]
+    if above_bullets and not any(line.endswith(":") for line in lines[1:] if not line.startswith("#")):
         return True
     if (
         not headings
@@ -46,8 +52,13 @@ def has_headings(source: Source) -> bool:
     return is_markdown or sum(is_class) > 1 or (any(is_class) and not any("," in line for line in lines))
 
 
-def _capital_headings(lines: list[str]) -> set[str]:
-    """The first lines of the blocks between blank lines, if those alone are words in capitals."""
+def _plain_headings(lines: list[str]) -> set[str]:
+    """Bare words that head the lists: each above bullets, or in capitals above a block of other words."""
+    filled = [line.strip() for line in lines if line.strip()]
+    bare = [line for line in filled if not _BULLET.match(line)]
+    above_bullets = [a for a, b in pairwise(filled) if re.fullmatch(r"\w+", a) and _BULLET.match(b)]
+    if len(bare) > 1 and bare == above_bullets:
+        return set(bare)
     blocks = [block.strip().split("\n") for block in re.split(r"\n\s*\n", "\n".join(lines).strip())]
     is_headed = all(
         len(b) > 1 and re.fullmatch(r"\w+\s*", b[0]) and b[0].isupper() and not b[1].isupper() for b in blocks
@@ -57,7 +68,7 @@ def _capital_headings(lines: list[str]) -> set[str]:
 
 def read_sections(source: Source) -> Iterator[tuple[str, str]]:
     """Each class and term of a list in sections, as in Markdown."""
-    label, capitals = "", _capital_headings(source.sample)
+    label, capitals = "", _plain_headings(source.sample)
     for number, line in source.lines():
         line = line.strip()
         if line in capitals or (_HEADING.fullmatch(line) and not _BULLET.match(line)):

@@ -8,7 +8,7 @@ from .cells import tidy_cell
 from .patterns import as_term, is_token_pattern
 from .sources import Source
 from .structured import joining_repeats, json_values, yaml_values
-from .term_layout import class_likeness, has_sure_header
+from .term_layout import class_likeness, has_sure_header, header_of
 from .term_lists import class_of
 from .term_names import CLASS_NAMES, LIST_NAMES, NOTE_NAMES, TERM_NAMES, standard_name
 from .terms import TermCollector
@@ -119,6 +119,9 @@ def _collect_classes(source: Source, mapping: dict[str, Any], collector: TermCol
         for term, label in mapping.items():
             collector.add_term(label, term)
     else:
+        header = header_of([list(mapping)]) if len(mapping) < 6 else None
+        if header and header.label is not None and all(map(str.islower, mapping)):
+            source.warn(f"took {list(mapping)} for classes; a table's columns are 'term' and 'label'")
         for name, entries in mapping.items():
             if (key := _class_key(entries)) and entries[key] != name and key in ("label", "class"):
                 has_term = any(standard_name(other) in TERM_NAMES for other in entries)

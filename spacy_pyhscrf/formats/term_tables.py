@@ -47,6 +47,9 @@ def _entries(source: Source, rest: Iterator[Row], unread: set[str], in_folder: b
                 f"or name a term and its class; for that, call those columns 'term' and 'label'",
                 line,
             )
+        if header.label is not None and names.count(names[header.label]) > 1:
+            cause = f"has several columns {names[header.label]!r}; put the tables one below the other"
+            raise source.error(cause, line)
         used = header.term, header.label, header.id, *header.variants
         unread.update(name for i, name in enumerate(names) if name and i not in used)
         return _pairs(source, chain(opening[header.row + 1 :], rest), header, len(names), names)
@@ -70,7 +73,7 @@ def _entries(source: Source, rest: Iterator[Row], unread: set[str], in_folder: b
         return _by_row(source, table, classes, rows)
     if by_column or table.top_stands_out():
         return _by_column(source, rows)
-    if table.may_have_classes_on_top():
+    if table.may_have_classes_on_top() and "term" not in map(standard_name, table.rows[0]):
         source.warn(f"took the first row, {', '.join(table.rows[0])[:80]!r}, for the classes", opening[0][0])
         return _by_column(source, rows)
     cause = (

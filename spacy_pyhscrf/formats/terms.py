@@ -200,11 +200,11 @@ def merge_terms(earlier: Terms, later: Terms) -> Terms:
         )
     for label, terms in later.terms.items():
         merged.terms[names[label]] = list(dict.fromkeys([*merged.terms.get(names[label], ()), *terms]))
-    for terms in earlier, later:
-        for label, patterns in terms.patterns.items():
+    for given in earlier, later:
+        for label, patterns in given.patterns.items():
             for i, pattern in enumerate(patterns):
-                merged.add_pattern(names.get(label, label), pattern, terms.pattern_ids.get(label, {}).get(i))
-        for label, ids in terms.ids.items():
+                merged.add_pattern(names.get(label, label), pattern, given.pattern_ids.get(label, {}).get(i))
+        for label, ids in given.ids.items():
             kept = set(merged.terms.get(names[label], ()))
             merged.ids.setdefault(names[label], {}).update((t, id) for t, id in ids.items() if t in kept)
     return merged

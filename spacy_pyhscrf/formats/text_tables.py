@@ -66,7 +66,7 @@ def named_rows(source: Source, keep_spaces: bool = False) -> Iterator[NamedRow]:
         source.warn(f"skipped {first} row(s) above the table", opening[0][0])
     source.choices.append(f"column {header[at] or at + 1!r}")
     top_line, top = opening[first]
-    body = (row for row in rows if row[0] >= top_line + any(header))
+    body: Iterator[RawRow] = (row for row in rows if row[0] >= top_line + any(header))
     if delimiter:  # Joined files repeat their header.
         body = _checked(source, (row for row in body if row[1] != top or not any(header)), len(header), at)
     names = {i: f"{name} {i + 1}" if name in header[:i] else name for i, name in enumerate(header) if name}

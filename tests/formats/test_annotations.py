@@ -149,6 +149,7 @@ FULL = ["Fry=O", "garlic=FOOD"]
         ({"annotation_id": 2}, ["Fry garlic=O"]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*skipped the spans")
 def test_json_exports(annotations, item, expected):
     assert annotations(lines({"text": "Fry garlic"} | item)) == expected
 
