@@ -23,10 +23,12 @@ def place_annotations(
     corpus: Corpus, annotations: Annotations, annotated: Collection[int]
 ) -> tuple[Corpus, Annotations, int]:
     """The corpus with one copy of each such sentence, its annotations, and how many sentences had two."""
-    document = run_of(corpus.documents, corpus.sentences[:-1])
-    is_annotated = np.isin(document, list(annotated))
+    is_annotated = np.isin(run_of(corpus.documents, corpus.sentences[:-1]), list(annotated))
     if is_annotated.all() or not is_annotated.any():
         return corpus, annotations, 0
+    corpus = _rejoined(corpus, annotated, np.flatnonzero(~is_annotated))
+    document = run_of(corpus.documents, corpus.sentences[:-1])
+    is_annotated = np.isin(document, list(annotated))
     line = _Line(corpus)
     placed = defaultdict(list, {number: list(own) for number, own in annotations.items()})
     by_sentence = line.annotations_by_sentence(annotations, annotated)
@@ -42,6 +44,17 @@ def place_annotations(
             placed[int(document[first])] += moved
         n_repeated += 1
     return corpus.select(np.flatnonzero(kept)), dict(placed), n_repeated
+
+
+def _rejoined(corpus: Corpus, annotated: Collection[int], among: Array) -> Corpus:
+    """With each annotated document as one sentence, if that is what the text has among those sentences."""
+    line = _Line(corpus)
+    spellings = {line.text[line.sentences[s] : line.sentences[s + 1]] for s in among.tolist()}
+    bounds = line.words[corpus.documents].tolist()
+    whole = [number for number in annotated if line.text[bounds[number] : bounds[number + 1]] in spellings]
+    inside = np.isin(run_of(corpus.documents, corpus.sentences), whole)
+    inside &= ~np.isin(corpus.sentences, corpus.documents)
+    return dataclasses.replace(corpus, sentences=corpus.sentences[~inside])
 
 
 class _Line:

@@ -180,7 +180,8 @@ def _inputs(
 ) -> Iterator[Array | str]:
     yield f"{VERSION} {language} {version('wordfreq')} {general is None} {pretrained is None}"
     for text in filter(None, (corpus, general)):
-        yield from (*code_points(text.types), text.words, text.sentences, text.documents)
+        # Empty documents change nothing, and each annotated sentence that moves into the text leaves one.
+        yield from (*code_points(text.types), text.words, text.sentences, np.unique(text.documents))
     if pretrained:
         yield from (*code_points(pretrained[0]), pretrained[1])
 

@@ -37,6 +37,11 @@ def test_the_copies_may_be_cut_into_other_words_and_sentences():
     assert texts[1] == "" and spans == [("don't", "O"), ("Ann Lee-Smith", "PER")]
 
 
+def test_the_annotated_copy_may_be_cut_into_two_sentences():
+    texts, spans = placed("Wait . | Use p = . 05 salt", "Use p = . | 05 salt", (0, 12, "O"), (13, 17, "FOOD"))
+    assert texts[1] == "" and spans == [("Use p = . 05", "O"), ("salt", "FOOD")]
+
+
 def test_an_entity_that_the_texts_words_cannot_hold_keeps_its_own_copy():
     texts, spans = placed("Wait . | A garlic-free dish", "A garlic - free dish", (2, 8, "FOOD"))
     assert (texts, spans) == (["Wait .", "A garlic - free dish"], [])
