@@ -7,21 +7,27 @@ from pathlib import Path
 
 from spacy_pyhscrf._util.threads import single_threaded_blas
 from spacy_pyhscrf.teachers.seed_scorer import score_seeds
-from spacy_pyhscrf.teachers.seed_scorer.train.corpora import LabelledCorpus, read_conll, read_general
-from spacy_pyhscrf.teachers.seed_scorer.train.episodes import Episode, Excerpt, match_terms
+from spacy_pyhscrf.teachers.seed_scorer.train.corpora import (
+    LabelledCorpus,
+    language_of,
+    read_conll,
+    read_general,
+)
+from spacy_pyhscrf.teachers.seed_scorer.train.episodes import Episode, match_terms
 from spacy_pyhscrf.teachers.seed_scorer.train.evaluation import CUTS, measure
+from spacy_pyhscrf.teachers.seed_scorer.train.excerpts import Excerpt
 from spacy_pyhscrf.word_statistics.statistics import build_statistics
 
 
 def run(folder: Path, general_folder: Path | None) -> None:
-    language = "ja" if folder.name.startswith("ja_") else "en"
+    language = language_of(folder)
     pool = LabelledCorpus(folder.name, language, list(read_conll(folder / "pool.conll")))
     corpus, (gold, names) = pool.corpus(), pool.entities()
     general = None
-    if general_folder:
+    if general_folder and language in ("en", "ja"):
         general = read_general(general_folder / ("ja" if language == "ja" else "masc") / "text.txt")
     text = Excerpt(folder.name, corpus, build_statistics(corpus, general, language), gold, [])
-    for path in sorted(folder.glob("seeds*.json")):
+    for path in sorted(folder.glob("seeds[0-9]*.json")):
         seeds = json.loads(path.read_text("utf-8"))
         terms = [(term, names.index(name) + 1) for name, given in seeds.items() for term in given]
         episode = Episode(text, path.stem, len(names) + 1, gold, match_terms(corpus, terms, []))
@@ -36,7 +42,7 @@ def run(folder: Path, general_folder: Path | None) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path, help="each with pool.conll and seeds*.json")
+    parser.add_argument("folders", nargs="+", type=Path, help="each with pool.conll and seeds<N>.json")
     parser.add_argument("--general", type=Path, help="a folder with masc/text.txt and ja/text.txt")
     options = parser.parse_args()
     print(

@@ -1,7 +1,7 @@
-"""Function words and punctuation, which stand in for a part-of-speech tagger.
+"""Kinds of function word and punctuation, and fixed lists of them.
 
-How often a word follows an article, or comes before する, shows what part of speech it is. The lists cover
-English and Japanese. In other languages only the punctuation is recognised.
+Stored models use the lists when they tag, so the lists must not change. They cover English and Japanese. The
+seed scorer finds the function words of any language with `function_words.py`.
 """
 
 import re
@@ -10,7 +10,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from .._util.arrays import Array, Ints
+from .._util.arrays import Ints
 
 
 class WordCategory(IntEnum):
@@ -31,6 +31,8 @@ class WordCategory(IntEnum):
     JOINER = 12
     NUMBER = 13
 
+
+DELIMITERS = WordCategory.COMMA, WordCategory.STOP, WordCategory.OPEN, WordCategory.CLOSE, WordCategory.QUOTE
 
 _MEMBERS = {
     WordCategory.DETERMINER: "a an the this these those each every its their his her our my your some any no "
@@ -53,15 +55,6 @@ _MEMBERS = {
 _CATEGORIES = {word: category for category, members in _MEMBERS.items() for word in members.split()}
 _NUMBER = re.compile(r"[-+~]?[.,]?\d[\d.,/]{0,30}")
 
-ENDINGS = {
-    "past ending": ("ed",),
-    "-ing ending": ("ing",),
-    "adverb ending": ("ly",),
-    "plural ending": ("s",),
-    "adjective ending": ("al", "ic", "ive", "ous", "ary", "ar", "ent", "ant", "ble", "ory", "ian", "的"),
-    "noun ending": ("tion", "sion", "ment", "ity", "ness", "ence", "ance", "化", "性"),
-}
-
 
 def categories_of(folded: Sequence[str]) -> Ints:
     number, content = int(WordCategory.NUMBER), int(WordCategory.CONTENT)
@@ -69,7 +62,3 @@ def categories_of(folded: Sequence[str]) -> Ints:
         _CATEGORIES.get(w) or (content if w.isalpha() or not _NUMBER.fullmatch(w) else number) for w in folded
     ]
     return np.array(categories, np.int32)
-
-
-def endings_of(folded: Sequence[str]) -> dict[str, Array]:
-    return {name: np.array([word.endswith(own) for word in folded]) for name, own in ENDINGS.items()}

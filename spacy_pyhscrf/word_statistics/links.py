@@ -7,13 +7,21 @@ from scipy.sparse import csr_array
 
 from .._util.arrays import Array, Ints
 from .._util.groups import factorize, tally
-from .categories import WordCategory
+from .categories import DELIMITERS, WordCategory
 from .letters import Letters, shared, weighted_by_rarity
+from .morphology import stem_links
 from .stream import TokenStream
+
+_POSITIONS = 8  # parts of a sentence
 
 
 def link_types(
-    folded: Sequence[str], shapes: Ints, stream: TokenStream, categories: Ints, abbreviations: Ints
+    folded: Sequence[str],
+    shapes: Ints,
+    patterns: Ints,
+    stream: TokenStream,
+    categories: Ints,
+    abbreviations: Ints,
 ) -> dict[str, csr_array]:
     """Matrices with a row for each of the V types, and one for the gap between sentences.
 
@@ -45,6 +53,10 @@ def link_types(
         "passage": shared(types[at], stream.passage[at], size),
         "case": shared(types[at], words[at], size),
         "shape": shared(np.arange(len(shapes)), shapes, size),
+        "pattern": shared(np.arange(len(patterns)), patterns, size),
+        "position": tally(types[at], stream.position[at] * _POSITIONS, (size, _POSITIONS)).sqrt(),
+        "segment": shared(types[at], np.cumsum(np.isin(categories, DELIMITERS))[at], size),
+        "stem": stem_links([*folded, " "]),
         "prefix": prefixes,
         "suffix": suffixes,
         "piece": weighted_by_rarity(pieces, 2.0),

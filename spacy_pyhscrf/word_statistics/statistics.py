@@ -10,21 +10,24 @@ from scipy.sparse import csr_array
 
 from .._util.arrays import Array, Floats, Ints
 from .._util.cache import cached, digest
-from .._util.groups import tally
+from .._util.groups import factorize, tally
 from .._util.threads import together
+from ..corpus.characters import DIGIT
 from ..corpus.spelling import code_points, fold, fold_all, strings_of
 from ..corpus.text import Corpus
 from .abbreviations import find_abbreviations
-from .categories import WordCategory, categories_of
-from .general import general_frequencies, listed_frequencies
+from .categories import WordCategory
+from .function_words import induce_categories
+from .general import general_frequencies, listed_frequencies, look_up
 from .letters import Letters
 from .links import link_types
+from .segmentation import character_words
 from .stream import TokenStream
 from .table import FeatureTable
 from .vectors import WordVectors, word_vectors
 from .word_features import WordFeatures, burstiness_of, collocation_features, describe_types
 
-VERSION = 3  # Raise it whenever a statistic changes: it is part of the cache's key.
+VERSION = 4  # Raise it whenever a statistic changes: it is part of the cache's key.
 _GENERAL_WORDS = 10_000  # Vectors are also made for this many words that only the general text has,
 _PRETRAINED_WORDS = 30_000  # and this many that only the pretrained vectors have.
 
@@ -46,10 +49,12 @@ class Statistics:
     plain_vectors: Floats  # [W, D']
     categories: Ints  # [V + 1] `WordCategory`; the last row, here and below, is the gap between sentences
     shapes: Ints  # [V + 1]
+    patterns: Ints  # [V + 1] shapes that also tell function words apart, and numbers by their digits
     word_features: WordFeatures
     links: Mapping[str, csr_array]
     stream: TokenStream
     collocations: FeatureTable  # a row for each place
+    joined_frequencies: Floats  # [P, 4] `CharacterWords.frequencies`
     abbreviations: Ints  # [A, 4]
     has_general: bool
 
@@ -80,7 +85,7 @@ def _compute(
     folded = fold_all(corpus.types)
     word_of_type = _numbered(folded, ids)
     stream = TokenStream.of(corpus, word_of_type)
-    letter_shapes = Letters.of([*corpus.types, " "]).shapes()
+    letters, own_words = Letters.of([*corpus.types, " "]), list(ids)
 
     general_stream, n_words = None, len(ids)
     if general:
@@ -94,27 +99,29 @@ def _compute(
     if general:
         general_stream = TokenStream.of(general, _numbered(fold_all(general.types), ids))
 
-    categories, burstiness = (
-        np.append(categories_of(folded), np.int32(WordCategory.STOP)),
-        burstiness_of(stream, len(words)),
-    )
-    abbreviations = find_abbreviations(corpus.types, stream.types, categories[stream.types])
-
     def embed() -> WordVectors:
         return word_vectors(
             words, _shape_counts(corpus, words, stream), stream, general_stream, given, threads
         )
 
-    def describe() -> tuple[Floats, WordFeatures, Mapping[str, csr_array], FeatureTable]:
-        frequencies = _frequencies(words, stream, general, language)
-        word_features = describe_types(
-            corpus.types, folded, word_of_type, categories, stream, frequencies, burstiness
-        )
-        links = link_types(folded, letter_shapes, stream, categories[stream.types], abbreviations)
-        return frequencies[0], word_features, links, collocation_features(stream)
-
-    vectors, described = together(embed, describe, threads)
-    general_frequency, word_features, links, collocations = described
+    vectors, frequencies = together(
+        embed, lambda: _frequencies(corpus, words, word_of_type, general, language), threads
+    )
+    general_frequency, listed = frequencies
+    induced = induce_categories(own_words, listed[: len(own_words)], vectors.smooth, stream)
+    categories = np.append(induced[word_of_type], np.int32(WordCategory.STOP))
+    burstiness, shapes = burstiness_of(stream, len(words)), letters.shapes()
+    patterns = _patterns(letters, shapes, categories, word_of_type)
+    abbreviations = find_abbreviations(corpus.types, stream.types, categories[stream.types])
+    characters = character_words(own_words, stream, language)
+    general_words = listed_frequencies(language) or general_frequencies(general, language)
+    word_features, links = together(
+        lambda: describe_types(
+            corpus.types, own_words, word_of_type, categories, stream, frequencies, burstiness, general_words
+        ),
+        lambda: link_types(folded, shapes, patterns, stream, categories[stream.types], abbreviations),
+        threads,
+    )
     return Statistics(
         words=words,
         word_of_type=word_of_type,
@@ -124,11 +131,13 @@ def _compute(
         burstiness=burstiness,
         plain_vectors=vectors.plain,
         categories=categories,
-        shapes=letter_shapes,
+        shapes=shapes,
+        patterns=patterns,
         word_features=word_features,
         links=links,
         stream=stream,
-        collocations=collocations,
+        collocations=collocation_features(stream, characters.joined),
+        joined_frequencies=characters.frequencies,
         abbreviations=abbreviations,
         has_general=general is not None,
     )
@@ -159,18 +168,28 @@ def _shape_counts(corpus: Corpus, words: list[str], stream: TokenStream) -> csr_
     return tally(np.append(seen, unseen), columns, (len(words), int(shapes.max(initial=0)) + 1))
 
 
+def _patterns(letters: Letters, shapes: Ints, categories: Ints, word_of_type: Ints) -> Ints:
+    is_function = ~np.isin(categories, [WordCategory.CONTENT, WordCategory.NUMBER])
+    has_digit = letters.shares()[:, DIGIT] > 0
+    return factorize(
+        np.where(is_function, -1, np.where(has_digit, letters.shapes(5), shapes)),
+        has_digit,
+        np.where(is_function, np.append(word_of_type, -1), -2),
+    )
+
+
 def _frequencies(
-    words: list[str], stream: TokenStream, general: Corpus | None, language: str
+    corpus: Corpus, words: list[str], word_of_type: Ints, general: Corpus | None, language: str
 ) -> tuple[Floats, Floats]:
     """[W] frequencies in the general text, and in wordfreq's list, which knows many more rare words."""
-
-    def looked_up(table: Mapping[str, float]) -> Floats:
-        return np.array([table.get(word, 0.0) for word in words], np.float32)
-
-    known = looked_up(general_frequencies(general, language))
-    listed = looked_up(listed_frequencies(language)) if general else known
+    table, n_own = general_frequencies(general, language), int(word_of_type.max(initial=-1)) + 1
+    listed = np.pad(look_up(words[n_own:], language), (n_own, 0))
+    np.maximum.at(listed, word_of_type, look_up(corpus.types, language))
+    if not general:
+        return listed, listed
+    known = np.array([table.get(word, 0.0) for word in words], np.float32)
     # Whoever gives a general corpus may have left the language at its default.
-    used = stream.words[stream.original]
+    used = word_of_type[corpus.words]
     suits = np.count_nonzero(listed[used] > 1e-6) >= np.count_nonzero(known[used] > 1e-6) / 2
     return known, listed if suits and listed.any() else known
 

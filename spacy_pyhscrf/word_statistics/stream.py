@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._util.arrays import Array, Bools, Ints, run_of
+from .._util.arrays import Array, Bools, Floats, Ints, run_of
 from .._util.groups import factorize, is_first
 from ..corpus.text import Corpus
 
@@ -22,6 +22,7 @@ class TokenStream:
     words: Ints  # [P] the folded word; -1 in a gap
     original: Bools  # [P] a word that is no part of a copy. Only these are counted.
     passage: Ints  # [P] the document, or the part of a long one
+    position: Floats  # [P] how far into its sentence the word's middle lies, from 0 to 1
 
     @classmethod
     def of(cls, corpus: Corpus, word_of_type: Ints) -> "TokenStream":
@@ -33,13 +34,14 @@ class TokenStream:
             laid[place] = values
             return laid
 
-        words = word_of_type[corpus.words]
+        words, before = word_of_type[corpus.words], np.arange(len(corpus)) + 0.5 - corpus.sentences[sentence]
         return cls(
             place,
             laid_out(corpus.words, len(corpus.types)),
             laid_out(words, -1),
             laid_out(~_copied(corpus, words, sentence), False),
             laid_out(_passages(corpus)[sentence], 0),
+            laid_out((before / np.diff(corpus.sentences)[sentence]).astype(np.float32), 0),
         )
 
 

@@ -1,6 +1,6 @@
 """Features of a word type, and of a pair of neighbouring words, whatever the classes are."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from .._util.arrays import Array, Floats, Ints
 from .._util.groups import factorize, is_first, tally, totals
 from ..corpus.characters import DIGIT, HIRAGANA, IDEOGRAPH, KATAKANA, SYMBOL, UPPER
-from .categories import WordCategory, endings_of
+from .categories import WordCategory
 from .letters import Letters
+from .morphology import inflection_features, means_by_ending
 from .stream import TokenStream
 from .table import Columns, FeatureTable
 
@@ -22,6 +23,11 @@ _SCRIPTS = {
     "katakana": KATAKANA,
     "ideograph": IDEOGRAPH,
 }
+# The distributional features that stand in for a part of speech.
+MORPHOLOGY = (
+    *("inflected", "stem frequency", "ending's capitalised"),
+    *("ending's left is common", "ending's right is common", "ending's left determiner"),
+)
 
 
 class WordFeatures(NamedTuple):
@@ -44,12 +50,13 @@ def burstiness_of(stream: TokenStream, size: int) -> Floats:
 
 def describe_types(
     types: Sequence[str],
-    folded: Sequence[str],
+    folded: Sequence[str],  # [W] or the first of them, which the text has
     word_of_type: Ints,
     categories: Ints,  # [V + 1]
     stream: TokenStream,
     frequencies: tuple[Floats, Floats],  # [W] in the general text, and in the widest list that we have
     burstiness: Floats,
+    general_words: Mapping[str, float],
 ) -> WordFeatures:
     size = len(burstiness)
     at = np.flatnonzero(stream.original)
@@ -102,22 +109,29 @@ def describe_types(
         rates = np.sqrt(tally(words, category, (size, len(WordCategory))).toarray() / (counts[:, None] + 0.5))
         context |= {f"{side} {each.name.lower()}": rates[:, each] for each in WordCategory}
 
+    n_own = len(folded)
+    telling = {name: distributional[name][:n_own] for name in ("left is common", "right is common")}
+    telling["left determiner"] = context["left determiner"][:n_own]
+    telling["capitalised"] = basic["capitalised in mid-sentence"][:n_own]
+    distributional |= inflection_features(folded, general_words)
+    distributional |= means_by_ending(folded, telling, np.minimum(counts[:n_own] / np.float32(3), 1))
+
     def table(of_words: Columns, of_types: Columns) -> FeatureTable:
         columns = {name: column[word_of_type] for name, column in of_words.items()} | of_types
         return FeatureTable.of({name: np.append(column, 0) for name, column in columns.items()})
 
     spelling = {"capitalised": capital, "log characters": np.log(np.diff(letters.bounds))}
     spelling |= {f"{name} share": np.sqrt(shares[:, kind]) for name, kind in _SCRIPTS.items()}
-    marks = {"has symbol": shares[:, SYMBOL] > 0, "has hyphen": np.array(["-" in word for word in folded])}
+    marks = {"has symbol": shares[:, SYMBOL] > 0, "has hyphen": np.array(["-" in word for word in types])}
     return WordFeatures(
         table(basic, spelling),
-        table(distributional, marks | endings_of(folded)),
+        table(distributional, marks),
         FeatureTable.of({f"is {each.name.lower()}": categories == each for each in WordCategory if each}),
         table(context, {}),
     )
 
 
-def collocation_features(stream: TokenStream) -> FeatureTable:
+def collocation_features(stream: TokenStream, joined: Floats) -> FeatureTable:
     """A row for each place: how firmly the word before it is tied to the word at it."""
     words, before = stream.words + 1, np.roll(stream.words + 1, 1)
     pair = factorize(before, words)
@@ -129,5 +143,6 @@ def collocation_features(stream: TokenStream) -> FeatureTable:
             "log pair count": np.log1p(others),
             "forward probability": np.sqrt(others / counts[before]),
             "backward probability": np.sqrt(others / counts[words]),
+            "within a listed word": joined,
         }
     )

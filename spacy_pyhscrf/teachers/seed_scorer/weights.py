@@ -20,7 +20,7 @@ from .network import Network
 from .scored_spans import SeedMatches
 
 SHIPPED = Path(__file__).with_name("weights.npz")
-VERSION = 2  # Raise it when an input changes its meaning and keeps its name.
+VERSION = 3  # Raise it when an input changes its meaning and keeps its name.
 
 
 def save_networks(networks: Sequence[Network], path: str | PathLike[str]) -> None:

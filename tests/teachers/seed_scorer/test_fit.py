@@ -42,23 +42,12 @@ def episodes(folder):
 def test_the_first_releases_command_fits_usable_weights(folder, episodes, tmp_path, capsys, monkeypatch):
     general = tmp_path / "general.txt"
     general.write_text("The cat sat on the mat .\n" * 5)
-    flags = [
-        "--episodes",
-        "8",
-        "--rounds",
-        "2",
-        "--folds",
-        "2",
-        "--threads",
-        "1",
-        "--cache",
-        tmp_path / "cache",
-    ]
+    flags = ["--episodes", "8", "--rounds", "2", "--folds", "2", "--threads", "1", "--cache", tmp_path / "c"]
     flags += ["--general", "en", general, "--output", tmp_path / "weights.npz"]
     monkeypatch.setattr(sys, "argv", ["fit", *map(str, [folder, *flags])])
     runpy.run_module("spacy_pyhscrf.evidence.scorer.fit", run_name="__main__")
     report = capsys.readouterr().out
-    assert report.count("| first |") == report.count("| second |") == 2
+    assert report.count("| first |") == report.count("| second |") == 1
 
     episode = draw_episode(episodes[0].text, np.random.default_rng(3), "1-3 seeds")
     text, networks = episode.text, load_networks(tmp_path / "weights.npz")
@@ -76,6 +65,11 @@ def test_bad_corpora_get_a_message(tmp_path, content, message):
     (tmp_path / "news" / "all.conll").write_text(content)
     with pytest.raises(SystemExit, match=message):
         main([str(tmp_path), "--output", str(tmp_path / "weights.npz")])
+
+
+def test_a_family_must_name_corpora(folder, tmp_path):
+    with pytest.raises(SystemExit, match="'third', which is no corpus"):
+        main([str(folder), "--output", str(tmp_path / "weights.npz"), "--family", "first", "third"])
 
 
 @pytest.mark.parametrize("kind", KINDS)

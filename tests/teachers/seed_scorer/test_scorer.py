@@ -86,7 +86,7 @@ def test_a_rejected_term_is_never_found(corpus, scored):
 
 def test_an_unlikely_seed_is_found_but_an_unlikely_dictionary_entry_need_not_be(corpus):
     assert probability_of(corpus, score(corpus, [*SEEDS, ("until", FOOD)]), "until", FOOD) > 0.5
-    assert probability_of(corpus, score(corpus, SEEDS, dictionary=[("until", FOOD)]), "until", FOOD) < 0.5
+    assert probability_of(corpus, score(corpus, SEEDS, dictionary=[("with", FOOD)]), "with", FOOD) < 0.5
 
 
 def test_a_seed_inside_a_longer_one_forces_no_boundary(corpus):

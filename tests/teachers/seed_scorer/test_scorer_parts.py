@@ -10,8 +10,12 @@ from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.teachers.seed_scorer import candidates
 from spacy_pyhscrf.teachers.seed_scorer.features import neighbourhood, similarity
+from spacy_pyhscrf.teachers.seed_scorer.features.classes import frequency_features
 from spacy_pyhscrf.teachers.seed_scorer.features.inputs import Block, assemble, computed, input_names, pooled
+from spacy_pyhscrf.teachers.seed_scorer.features.patterns import neighbouring_classes, pair_lifts
 from spacy_pyhscrf.teachers.seed_scorer.features.words import margins
+from spacy_pyhscrf.teachers.seed_scorer.scored_spans import SeedMatches, seed_spans
+from spacy_pyhscrf.word_statistics.statistics import build_statistics
 from spacy_pyhscrf.word_statistics.stream import TokenStream
 from spacy_pyhscrf.word_statistics.table import FeatureTable
 
@@ -140,3 +144,49 @@ def test_blocks_are_read_pooled_and_joined(random):
 
 def test_margins_are_over_the_best_other_class():
     assert margins(np.array([[1.0, 5, 3], [2, 2, 0]])).tolist() == [[-4, 2, -2], [0, 0, -2]]
+
+
+def scored_text(sentences, spans):
+    """The sentences' statistics, and these (start, end, label) as certain spans."""
+    statistics = build_statistics(Corpus.from_words([[each.split() for each in sentences]]), None, "en")
+    start, end, label = np.transpose(spans)
+    matches = SeedMatches(Edges.of(start, end, label), np.zeros(len(spans), bool))
+    return statistics, seed_spans(statistics, matches, label.max() + 1)[0]
+
+
+def test_a_seeds_spellings_are_counted_as_one_term():
+    _, seeds = scored_text(["IL-2 IL2 IL 2 TNF TNF"], [(0, 1, 1), (1, 2, 1), (2, 4, 1), (4, 5, 1), (5, 6, 1)])
+    counts = frequency_features(seeds, [("gout", 1)])
+    assert np.exp(counts["rarest"][1]) == pytest.approx(2)
+    assert np.exp(counts["median"][1] + counts["top over median"][1]) == pytest.approx(3)
+    assert counts["share absent"][1] == pytest.approx(1 / 3.5)
+
+
+def test_a_span_with_the_seeds_pattern_has_no_odd_pair_inside():
+    statistics, seeds = scored_text(
+        ["see § 12 Abs today", "per § 47 Satz here", "or 12 § Abs now"], [(1, 4, 1)]
+    )
+    place = statistics.stream.place
+    lifts = pair_lifts(seeds, statistics.patterns, Edges.of(place[[6, 11]], place[[6, 11]] + 3, [1, 1]))
+    assert lifts["min own inner"][0] > 0 > lifts["min own inner"][1]
+
+
+def test_spans_are_grouped_by_the_nearest_class_on_each_side_within_the_sentence():
+    statistics, known = scored_text(["a b c d e f", "g h"], [(0, 1, 1), (5, 6, 2)])
+    start = statistics.stream.place[[1, 4, 6]]
+    groups = neighbouring_classes(known, Edges.of(start, start + 1, [1, 1, 1]))
+    assert [divmod(int(each), 2) for each in groups["previous class"]] == [(1, 1), (1, 0), (0, 1)]
+    assert [divmod(int(each), 2) for each in groups["next class"]] == [(2, 0), (2, 1), (0, 1)]
+
+
+def test_long_spans_between_the_seeds_delimiters_are_candidates():
+    title = "on the use of , and care for , very old pumps in the far north"
+    sentences = ['Ito . " a note on the wear of the seals in pumps " 1990', f'Ek . " {title} " 2001']
+    statistics, seeds = scored_text(sentences, [(3, 13, 1)])
+    inside = np.full((len(statistics.categories), 1), 0.1, np.float32)
+    start, end, _ = candidates.propose_delimited(seeds, inside, np.log([1, 10]))
+    spans = {
+        " ".join(statistics.words[w] for w in statistics.stream.words[s:e])
+        for s, e in zip(start, end, strict=True)
+    }
+    assert spans == {title, "a note on the wear of the seals in pumps"}

@@ -9,8 +9,7 @@ from spacy_pyhscrf._util.arrays import Array, Floats, Ints
 from spacy_pyhscrf._util.jit import kernel
 from spacy_pyhscrf.word_statistics.table import UNIT, FeatureTable
 
-# Inputs that describe how a word or a class looks would let a network learn its corpora by heart.
-WORD_NOISE, CLASS_NOISE = 0.7, 2.0
+WORD_NOISE = 0.7  # Inputs that describe how a word looks would let a network learn its corpora by heart.
 
 
 class Block(NamedTuple):

@@ -12,6 +12,7 @@ from spacy_pyhscrf.word_statistics.links import next_in_list
 from spacy_pyhscrf.word_statistics.table import Columns
 
 from ..scored_spans import ScoredSpans, sequences
+from .patterns import neighbouring_classes
 
 # How another span may stand to a candidate, in the order in which `_read_mass` writes them.
 OVERLAPPING = "same start", "same end", "across start", "across end", "starts inside", "ends inside"
@@ -63,9 +64,10 @@ class SpanNeighbourhood:
 
 
 def peer_groups(spans: ScoredSpans) -> Columns:
-    """Ways to group the candidates: by context, by their words and by their shapes."""
+    """Ways to group the candidates: by their context, words, shapes and place."""
     statistics, (start, end, _) = spans.statistics, spans.edges
     words, shapes = statistics.stream.words, statistics.shapes[statistics.stream.types]
+    categories = statistics.categories[statistics.stream.types]
     left, right = words[start - 1] + 1, words[end] + 1
     return {
         "left": left,
@@ -79,6 +81,10 @@ def peer_groups(spans: ScoredSpans) -> Columns:
         "shapes": sequences(shapes, spans.edges),
         "boundary shapes": factorize(shapes[start - 1], shapes[start], shapes[end - 1], shapes[end]),
         "length": np.minimum(end - start, 8),
+        "patterns": sequences(statistics.patterns[statistics.stream.types], spans.edges),
+        "boundary categories": factorize(categories[start - 1], categories[end]),
+        "position": (statistics.stream.position[start] * 8).astype(np.int32),
+        **neighbouring_classes(spans, spans.edges),
     }
 
 

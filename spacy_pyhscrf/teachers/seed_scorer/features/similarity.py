@@ -21,6 +21,7 @@ from spacy_pyhscrf.word_statistics.table import Columns
 from ..scored_spans import SpanPositions
 
 _PIECE = 8192
+_EXEMPLARS = 200  # how many of each label's words the others are compared with
 _PRIOR_COUNT = 2.0  # The other types on a link are smoothed with this many average ones.
 # Each link, the position that it is evidence of, and whether its largest single lift is a feature too.
 _SPREAD = (
@@ -32,6 +33,10 @@ _SPREAD = (
     ("passage", "inside", False),
     ("case", "inside", False),
     ("shape", "inside", False),
+    ("pattern", "inside", False),
+    ("position", "inside", False),
+    ("segment", "inside", False),
+    ("stem", "inside", True),
     ("prefix", "inside", False),
     ("suffix", "inside", True),
     ("suffix", "last", False),
@@ -40,12 +45,11 @@ _SPREAD = (
 
 
 class ClassWords(NamedTuple):
-    """The words of each label's known spans, and everything else that a word feature may read."""
+    """The words of each label's terms, and everything else that a word feature may read."""
 
     statistics: Statistics
     rates: SpanPositions  # [V + 1, labels] the share of a type's mentions
     terms: SpanPositions  # [W, labels] about how many terms hold each folded word
-    n_exemplars: int  # how many of each label's words the others are compared with
     threads: int
 
 
@@ -80,7 +84,7 @@ def regressions(known: ClassWords) -> Columns:
     counts = np.bincount(stream.types[stream.original], minlength=len(rates.inside)).astype(np.float32)[
         :, None
     ]
-    basic = standardised(np.asfortranarray(statistics.word_features.basic.values))
+    basic = standardised(statistics.word_features.basic.values)
     stacked = np.hstack([*rates, basic * 0.15, np.ones_like(counts)])
     sums = by_word(statistics, stacked * counts)[:n_own]
     means = sums / np.maximum(sums[:, -1:], 1)
@@ -121,12 +125,23 @@ def partners(known: ClassWords) -> Columns:
 
 @word_feature
 def smooth_cosines(known: ClassWords) -> Columns:
-    return _cosines(known.statistics, known.terms, known.n_exemplars, plain=False)
+    return _cosines(known.statistics, known.terms, plain=False)
 
 
 @word_feature
 def plain_cosines(known: ClassWords) -> Columns:
-    return _cosines(known.statistics, known.terms, known.n_exemplars, plain=True)
+    return _cosines(known.statistics, known.terms, plain=True)
+
+
+@word_feature
+def context_cosines(known: ClassWords) -> Columns:
+    """How like the words just before and after the class's spans each word is."""
+    statistics, columns = known.statistics, {}
+    for side, link, rates in (("before", "right", known.rates.first), ("after", "left", known.rates.last)):
+        weights = np.sqrt(by_word(statistics, statistics.links[link] @ rates))
+        centres = unit_rows(weights.T @ statistics.plain_vectors)
+        columns[f"centre {side}"] = by_type(statistics, statistics.plain_vectors @ centres.T)
+    return columns
 
 
 @word_feature
@@ -175,7 +190,7 @@ def _spread(name: str, links: csr_array, rates: Floats, strongest: bool) -> Colu
     return measures | {f"{name} best": np.log(best + 0.05) * spoken} if strongest else measures
 
 
-def _cosines(statistics: Statistics, terms: SpanPositions, n_exemplars: int, plain: bool) -> Columns:
+def _cosines(statistics: Statistics, terms: SpanPositions, plain: bool) -> Columns:
     """Cosines to the mean of a label's words, and to the nearest of its weightiest ones."""
     vectors, prefix = (statistics.plain_vectors, "plain ") if plain else (statistics.vectors, "")
     own = vectors[: int(statistics.word_of_type.max()) + 1]
@@ -189,7 +204,7 @@ def _cosines(statistics: Statistics, terms: SpanPositions, n_exemplars: int, pla
     for label in np.flatnonzero(inside.any(axis=0)).tolist():
         weights = inside[:, label] + last[:, label]
         exemplars = np.flatnonzero(weights)
-        exemplars = exemplars[np.argsort(-weights[exemplars], kind="stable")[:n_exemplars]]
+        exemplars = exemplars[np.argsort(-weights[exemplars], kind="stable")[:_EXEMPLARS]]
         trust = np.minimum(weights[exemplars] / min(weights[exemplars[0]], 1), 1)[:, None]
         for start in range(0, len(own), _PIECE):
             cosines = vectors[exemplars] @ own[start : start + _PIECE].T

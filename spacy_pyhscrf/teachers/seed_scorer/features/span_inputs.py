@@ -3,76 +3,69 @@
 import numpy as np
 
 from spacy_pyhscrf._util.arrays import Ints
-from spacy_pyhscrf.word_statistics.categories import ENDINGS
 from spacy_pyhscrf.word_statistics.table import FeatureTable
 
 from ..scored_spans import ScoredSpans
-from .inputs import CLASS_NOISE, WORD_NOISE, Block, Inputs, computed, pooled
+from .classes import ClassTables
+from .inputs import WORD_NOISE, Block, Inputs, computed, pooled
 from .words import MAIN_SCORES
 
 
-def pruner_inputs(spans: ScoredSpans, word_scores: FeatureTable, classes: FeatureTable) -> Inputs:
+def pruner_inputs(spans: ScoredSpans, word_scores: FeatureTable, classes: ClassTables) -> Inputs:
     """The few inputs that can be read without a look at any other candidate."""
     statistics = spans.statistics
-    types, collocations = statistics.stream.types, statistics.collocations
+    types = statistics.stream.types
     words = statistics.word_features.basic.beside(statistics.word_features.category)
-    places, scored = np.arange(len(types), dtype=np.int32), _word_score_inputs(spans, word_scores, classes)
+    scored = _word_score_inputs(spans, word_scores, classes)
+    delimited = FeatureTable.of(
+        {f"seeds with {name}": classes.terms[name] for name in ("delimiter before", "delimiter after")}
+    )
 
     def inputs(chosen: Ints) -> list[Block]:
         start, end, label = spans.edges.take(chosen)
         return [
             *scored(chosen),
             *(Block(name, words, types[at], WORD_NOISE) for name, at in _boundary_words(start, end).items()),
-            Block("start", collocations, start),
-            Block("end", collocations, end),
-            computed("inner pairs", pooled(collocations, places, 1, label * 0, start + 1, end)),
+            Block("class", delimited, label, WORD_NOISE),
+            *_collocations(spans, chosen),
         ]
 
     return inputs
 
 
 def span_inputs(
-    spans: ScoredSpans,
-    word_scores: FeatureTable,
-    span_features: list[FeatureTable],
-    classes: FeatureTable,
-    task: FeatureTable,
+    spans: ScoredSpans, word_scores: FeatureTable, span_features: list[FeatureTable], classes: ClassTables
 ) -> Inputs:
-    """The pruner's inputs, the span features, more about the words, and the class."""
-    types, words = spans.statistics.stream.types, spans.statistics.word_features
-    cheap, main = pruner_inputs(spans, word_scores, classes), word_scores.select(MAIN_SCORES)
-    spelling = words.distributional.select(["has symbol", "has hyphen", *ENDINGS])
-    outline = words.basic.select(["frequency", "capitalised"])
-    held = [f"max {name}" for name in words.category.names]
+    """The span features and the words' scores, and nothing that describes how a word or a class looks.
+
+    Given that too, the network learns to recognise the fitting corpora, and does worse on a new one.
+    """
+    types, categories = spans.statistics.stream.types, spans.statistics.word_features.category
+    scored, main = _word_score_inputs(spans, word_scores, classes), word_scores.select(MAIN_SCORES)
+    held = [f"max {name}" for name in categories.names]
 
     def inputs(chosen: Ints) -> list[Block]:
         start, end, label = spans.edges.take(chosen)
-        blocks = [*cheap(chosen), *(Block("span", each, chosen) for each in span_features)]
-        blocks += [
-            Block(name, spelling, types[at], WORD_NOISE) for name, at in _boundary_words(start, end).items()
+        further = {"second word before": types[start - 2], "second word after": types[end + 1]}
+        return [
+            *scored(chosen),
+            *_collocations(spans, chosen),
+            *(Block("span", each, chosen) for each in span_features),
+            *(Block(name, main, word * (spans.n_labels - 1) + label - 1) for name, word in further.items()),
+            computed("words", pooled(categories, types, 1, label * 0, start, end).select(held)),
+            Block("task", classes.task, label, 0.5),
         ]
-        for name, word in (("second word before", types[start - 2]), ("second word after", types[end + 1])):
-            blocks.append(Block(name, main, word * (spans.n_labels - 1) + label - 1))
-            blocks.append(Block(name, outline, word, WORD_NOISE))
-        basic, category = (
-            pooled(each, types, 1, label * 0, start, end) for each in (words.basic, words.category)
-        )
-        blocks.append(computed("words", basic)._replace(noise_std=WORD_NOISE))
-        blocks.append(computed("words", category.select(held)))
-        return [*blocks, Block("class", classes, label, CLASS_NOISE), Block("task", task, label)]
 
     return inputs
 
 
-def later_span_inputs(
-    spans: ScoredSpans, word_scores: FeatureTable, span_features: list[FeatureTable], classes: FeatureTable
-) -> Inputs:
-    """What has been found so far, and nothing that describes how the words look."""
-    scored = _word_score_inputs(spans, word_scores, classes)
-    return lambda chosen: [*scored(chosen), *(Block("span", each, chosen) for each in span_features)]
+def _collocations(spans: ScoredSpans, chosen: Ints) -> list[Block]:
+    (start, end, label), table = spans.edges.take(chosen), spans.statistics.collocations
+    within = pooled(table, np.arange(len(table), dtype=np.int32), 1, label * 0, start + 1, end)
+    return [Block("start", table, start), Block("end", table, end), computed("inner pairs", within)]
 
 
-def _word_score_inputs(spans: ScoredSpans, word_scores: FeatureTable, classes: FeatureTable) -> Inputs:
+def _word_score_inputs(spans: ScoredSpans, word_scores: FeatureTable, classes: ClassTables) -> Inputs:
     """The span's length, and the scores of the words in it and beside it."""
     types, main, n_classes = (
         spans.statistics.stream.types,
@@ -86,7 +79,7 @@ def _word_score_inputs(spans: ScoredSpans, word_scores: FeatureTable, classes: F
         lengths = {
             "log length": length,
             "one word": length == 0,
-            "length against seeds": length - classes["log length"][label],
+            "length against seeds": length - classes.terms["log length"][label],
         }
         boundary = _boundary_words(start, end)
         return [

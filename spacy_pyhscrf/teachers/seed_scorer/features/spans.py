@@ -1,11 +1,10 @@
 """Features of candidate spans. A function marked `@span_feature` is an input of the span network."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import logit
 
 from spacy_pyhscrf._util.arrays import Array, Bools, Floats, Ints
 from spacy_pyhscrf._util.groups import factorize, is_first, totals
@@ -15,7 +14,9 @@ from spacy_pyhscrf.word_statistics.categories import WordCategory
 from spacy_pyhscrf.word_statistics.table import Columns, FeatureTable
 
 from ..scored_spans import ScoredSpans, matching, sequences
+from .classes import ClassTables
 from .neighbourhood import OVERLAPPING, SpanNeighbourhood, peer_groups, peer_lifts
+from .patterns import deviations, pair_lifts
 
 
 class TermGroups:
@@ -34,16 +35,22 @@ class TermGroups:
 class Candidates:
     """The M spans that are to be scored, and everything that a feature of them may read."""
 
-    spans: ScoredSpans  # sorted by term. In the first round, the probability is that of being a seed's match.
+    spans: ScoredSpans  # sorted by term, with the pruner's probabilities
     seeds: ScoredSpans  # the matches of the user's terms; label 0 is a rejected term
     noisy: Bools  # whether each of those comes from a dictionary
-    classes: FeatureTable  # a row for each label
+    classes: ClassTables
     word_scores: FeatureTable  # row `type * classes + label - 1`
     threads: int
 
     @cached_property
     def terms(self) -> TermGroups:
         return TermGroups(self.spans)
+
+    @cached_property
+    def seeded(self) -> ScoredSpans:
+        """The same spans, with the probability of the seed match that each one is, or 0."""
+        matched = matching(self.spans.edges, self.seeds.edges, self.seeds.probability, labelled=True)
+        return replace(self.spans, probability=matched)
 
     @cached_property
     def categories(self) -> Ints:
@@ -64,22 +71,22 @@ def span_feature(function: SpanFeature) -> SpanFeature:
     return function
 
 
-def span_features(candidates: Candidates, features: Sequence[SpanFeature]) -> list[FeatureTable]:
-    return thread_map(lambda feature: FeatureTable.compact(feature(candidates)), features, candidates.threads)
+def span_features(candidates: Candidates) -> list[FeatureTable]:
+    return thread_map(
+        lambda feature: FeatureTable.compact(feature(candidates)), SPAN_FEATURES, candidates.threads
+    )
 
 
 @span_feature
 def term_statistics(candidates: Candidates) -> Columns:
-    spans, seeds, terms = candidates.spans, candidates.seeds, candidates.terms
+    spans, terms = candidates.spans, candidates.terms
     (start, end, label), categories = spans.edges, candidates.categories
-    count, rarest = np.log(spans.mentions), np.full(seeds.n_labels, 10, np.float32)
-    np.minimum.at(rarest, seeds.edges.label, np.log(seeds.mentions))
+    count = np.log(spans.mentions)
     depth = np.cumsum((categories == WordCategory.OPEN).astype(np.int32) - (categories == WordCategory.CLOSE))
     passage = spans.statistics.stream.passage[start]
     return {
         "log mentions": count,
-        "mentions against seeds": count - candidates.classes["log mentions"][label],
-        "mentions against rarest seed": (count - rarest[label]).clip(-2, 2),
+        "mentions against seeds": count - candidates.classes.terms["log mentions"][label],
         "two words": end - start == 2,
         "passages per mention": terms.mean(is_first(factorize(terms.group, passage))),
         "unbalanced brackets": depth[end - 1] != depth[start - 1],
@@ -107,7 +114,7 @@ def seeds_nearby(candidates: Candidates) -> Columns:
     seeds, edges, mean = candidates.seeds, candidates.spans.edges, candidates.terms.mean
     near = candidates.neighbourhood.read_by_label(seeds, edges, candidates.threads)
     columns = {
-        "is seed": candidates.spans.probability,
+        "is seed": candidates.seeded.probability,
         "is dictionary entry": matching(edges, seeds.edges, candidates.noisy, labelled=True),
         **_prefixed("own seed", near),
         "term listed with own seed": mean(near["listed before"] + near["listed after"]),
@@ -123,9 +130,50 @@ def seeds_nearby(candidates: Candidates) -> Columns:
 
 
 @span_feature
-def abbreviations(candidates: Candidates, *, defined: bool = True) -> Columns:
-    """For a long form and for a short one: the other's probability and, if asked, whether it is one."""
-    spans, terms = candidates.spans, candidates.terms
+def seed_patterns(candidates: Candidates) -> Columns:
+    """How the span's shapes, delimiters, length and place agree with the seeds'."""
+    seeds, edges, statistics = candidates.seeds, candidates.spans.edges, candidates.spans.statistics
+    basic = statistics.word_features.basic
+    looks = (basic[name] > 0 for name in ("capitalised", "digit share", "katakana share", "ideograph share"))
+    return {
+        **_prefixed("pattern", pair_lifts(seeds, statistics.patterns, edges)),
+        **_prefixed("category", pair_lifts(seeds, factorize(statistics.categories, *looks), edges)),
+        **_layout(seeds, edges),
+    }
+
+
+@span_feature
+def listed_word(candidates: Candidates) -> Columns:
+    """In text that is cut into characters: how common the span is as one word, in general and here."""
+    spans = candidates.spans
+    (start, end, _), table = spans.edges, spans.statistics.joined_frequencies
+    longest = table.shape[1]
+    frequency = table[start, np.minimum(end - start, longest) - 1] * (end - start <= longest)
+    contrast = np.log(spans.mentions / len(table) / (frequency + 1e-8))
+    return {
+        "frequency as a word": np.log1p(frequency / 1e-8),
+        "contrast as a word": contrast * (frequency > 0),
+    }
+
+
+@span_feature
+def frequency_against_seeds(candidates: Candidates) -> Columns:
+    """If the seeds are the class's most frequent terms, any term more frequent than they are is not in it."""
+    group, rarest = (
+        candidates.terms.group,
+        candidates.classes.frequencies["rarest"][candidates.spans.edges.label],
+    )
+    mentions = np.log(np.bincount(group))[group]
+    return {
+        "mentions against rarest seed": (mentions - rarest).clip(-3, 2),
+        "as frequent as a seed": mentions > rarest + 0.2,
+    }
+
+
+@span_feature
+def abbreviations(candidates: Candidates) -> Columns:
+    """For a long form and for a short one: whether the span is one, and whether the other is a seed."""
+    spans, terms = candidates.seeded, candidates.terms
     statistics, edges = spans.statistics, spans.edges
     pairs, n_labels = statistics.abbreviations, spans.n_labels
     forms = [Edges.of(pairs[:, i], pairs[:, i + 1], pairs[:, 0]) for i in (0, 2)]
@@ -148,14 +196,14 @@ def abbreviations(candidates: Candidates, *, defined: bool = True) -> Columns:
         np.add.at(mean, form, other / count[form, None])
         columns[f"{name} of own class"] = np.sqrt(mean[term, edges.label].clip(0, 1))
         columns[f"{name} of any class"] = np.sqrt(mean.sum(axis=1)[term].clip(0, 1))
-        columns |= {f"is {name}": count[term] > 0} if defined else {}
+        columns[f"is {name}"] = count[term] > 0
     return columns
 
 
 @span_feature
 def peers(candidates: Candidates) -> Columns:
-    """How likely the other terms are that share a context, a word or a shape with this one."""
-    lifts = peer_lifts(candidates.spans, peer_groups(candidates.spans), candidates.threads)
+    """Whether the other terms that share a context, a word or a shape with this one are seeds."""
+    lifts = peer_lifts(candidates.seeded, peer_groups(candidates.seeded), candidates.threads)
     averaged = {
         f"{side} {kind}": lifts[f"{side} {kind}"] for side in ("left", "right") for kind in ("rate", "share")
     }
@@ -179,47 +227,16 @@ def neighbour_scores(candidates: Candidates) -> Columns:
     }
 
 
-def last_round(candidates: Candidates) -> Columns:
-    """What the last round made of each span, of those that overlap it, and of its term's other mentions."""
-    found, terms, neighbourhood = candidates.spans, candidates.terms, candidates.neighbourhood
-    edges, probability = found.edges, found.probability
-    span = factorize(edges.start, edges.end)
-    any_label = totals(span, probability)[span]
-    best = np.zeros(len(terms.count), np.float32)
-    np.maximum.at(best, terms.group, probability)
-    local = factorize(terms.group, found.statistics.stream.passage[edges.start])
-    others = np.bincount(local)[local] - 1
-    here = (totals(local, probability)[local] - probability + terms.mean(probability) / 2) / (others + 0.5)
-    main = {"span": probability, "any class": any_label, "term": terms.mean(probability)}
-    more = {"term in any class": terms.mean(any_label), "best mention": best[terms.group], "in passage": here}
-    own = neighbourhood.read_by_label(found, edges, candidates.threads)
-    every = neighbourhood.read(edges, probability, edges)
-    averaged = {
-        "own across start": own["across start"],
-        "own across end": own["across end"],
-        "any across start": every["across start"],
-        "any across end": every["across end"],
-        "own listed": own["listed before"] + own["listed after"],
-        "any listed": every["listed before"] + every["listed after"],
-        "own bracketed": own["before bracket"] + own["in bracket"],
-        "own near": own["near"],
-    }
-    return {
-        **{
-            f"logit of {name}": logit(p.astype(np.float64).clip(1e-4, 1 - 1e-3))
-            for name, p in (main | more).items()
-        },
-        **_prefixed("probability of", main),
-        "share of classes": probability / (any_label + 1e-6),
-        "mentions in passage": np.log1p(others),
-        **_prefixed("own", own),
-        **_prefixed("any", every),
-        **{f"term's {name}": terms.mean(column) for name, column in averaged.items()},
-        **abbreviations(candidates, defined=False),
-    }
-
-
-LATER_SPAN_FEATURES = peers, last_round, neighbour_scores
+def _layout(known: ScoredSpans, edges: Edges) -> Columns:
+    position, label = known.statistics.stream.position, edges.label
+    measures = [
+        (np.log(end - start), position[start], position[end - 1]) for start, end, _ in (known.edges, edges)
+    ]
+    length, first, last = (
+        deviations(known, *pair, label, least)
+        for *pair, least in zip(*measures, (0.3, 0.1, 0.1), strict=True)
+    )
+    return {"length deviation": length, "start deviation": np.abs(first), "end deviation": np.abs(last)}
 
 
 def _prefixed(prefix: str, columns: Columns) -> Columns:

@@ -8,7 +8,8 @@ from spacy_pyhscrf.word_statistics.statistics import Statistics
 from spacy_pyhscrf.word_statistics.table import Columns, FeatureTable
 
 from ..scored_spans import ScoredSpans, SpanPositions
-from .inputs import CLASS_NOISE, WORD_NOISE, Block, Inputs, computed
+from .classes import ClassTables
+from .inputs import WORD_NOISE, Block, Inputs, computed
 from .similarity import ClassWords, by_type, by_word, similarities
 
 # The network's outputs, and the logits that it adds to. "First", "last" and "alone" are conditional on
@@ -60,6 +61,9 @@ _PASSED_ON = (
     "centre last",
     "ridge first",
     "ridge last",
+    "stem inside best",
+    "centre before",
+    "centre after",
 )
 
 
@@ -71,20 +75,8 @@ def similarity_to_seeds(seeds: ScoredSpans, absent: SpanPositions, threads: int)
     # A seed is evidence for its words even where they mostly stand outside it.
     least = (np.minimum(by_type(statistics, each), 3) / 10 for each in absent)
     rates = (np.maximum(np.sqrt(own), low) for own, low in zip(seeds.position_rates(), least, strict=True))
-    measures = similarities(
-        ClassWords(statistics, SpanPositions(*rates), SpanPositions(*terms), 200, threads)
-    )
+    measures = similarities(ClassWords(statistics, SpanPositions(*rates), SpanPositions(*terms), threads))
     return FeatureTable.compact(_by_class(measures) | _class_averages(statistics, measures))
-
-
-def similarity_to_found(found: ScoredSpans, threads: int) -> FeatureTable:
-    """The same for what the last round found. Label 0 holds all the classes together."""
-    statistics = found.statistics
-    rates, terms = found.position_rates(), found.position_totals(found.probability**2 * found.sample_weight)
-    for each in (*rates, *terms):
-        each[:, 0] = each.sum(axis=1)
-    terms = SpanPositions(*(by_word(statistics, each) for each in terms))
-    return FeatureTable.compact(_by_class(similarities(ClassWords(statistics, rates, terms, 60, threads))))
 
 
 def margins(values: Floats) -> Floats:
@@ -116,22 +108,20 @@ def _class_averages(statistics: Statistics, measures: Columns) -> Columns:
     }
 
 
-def word_inputs(
-    statistics: Statistics, similarity: FeatureTable, classes: FeatureTable, task: FeatureTable
-) -> Inputs:
+def word_inputs(statistics: Statistics, similarity: FeatureTable, classes: ClassTables) -> Inputs:
     """Rows are numbered `type * classes + class`."""
     basic = statistics.word_features.basic
-    usual = classes.select([f"last word {name}" for name in basic.names]).values
+    usual = classes.terms.select([f"last word {name}" for name in basic.names]).values
 
     def inputs(chosen: Ints) -> list[Block]:
-        word, column = np.divmod(chosen, len(classes) - 1)
+        word, column = np.divmod(chosen, len(classes.terms) - 1)
         distance = FeatureTable(basic.names, np.abs(basic.values[word] - usual[column + 1]))
         return [
             Block("similarity", similarity, chosen),
             computed("distance from seeds", distance),
             *(Block("word", group, word, WORD_NOISE / 2) for group in statistics.word_features),
-            Block("class", classes, column + 1, CLASS_NOISE),
-            Block("task", task, column + 1),
+            Block("seed counts", classes.frequencies, column + 1, 0.4),
+            Block("task", classes.task, column + 1),
         ]
 
     return inputs

@@ -11,10 +11,9 @@ from spacy_pyhscrf.errors import PyhscrfError
 
 from ..weights import save_networks
 from .corpora import LabelledCorpus, read_general
+from .episodes import TEN_SEEDS
 from .evaluation import table
-from .fitting import draw_episodes, fit_networks, log, measure_rounds
-
-_MOST_TESTED = 190  # episodes
+from .fitting import deal_folds, draw_episodes, draw_tests, fit_networks, log, measure_networks
 
 
 def _positive(text: str) -> int:
@@ -45,10 +44,19 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--folds",
         type=_positive,
-        help="groups of corpora to leave out in turn (default: each corpus by itself)",
+        default=3,
+        help="groups of corpora to leave out in turn (default: %(default)s)",
     )
-    add("--episodes", type=_positive, default=360, help="simulated users (default: %(default)s)")
-    add("--rounds", type=_positive, default=2, help="passes over the text (default: %(default)s)")
+    add(
+        "--family",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="related corpora, which are left out together; so are names that agree up to the first `_`",
+    )
+    add("--episodes", type=_positive, default=400, help="simulated users (default: %(default)s)")
+    add("--rounds", type=_positive, help="has no effect, since the scorer now makes one round")
     add("--threads", type=_positive, default=1)
     add("--cache", type=Path, help="a folder in which to keep the corpora's statistics")
     return parser
@@ -56,26 +64,35 @@ def _parser() -> argparse.ArgumentParser:
 
 def _fit(options: argparse.Namespace) -> None:
     corpora = [LabelledCorpus.read(folder) for folder in sorted(options.folder.iterdir()) if folder.is_dir()]
-    corpora = [corpus for corpus in corpora if corpus.entities()[0].size]
+    corpora = [corpus for corpus in corpora if corpus.mentions]
     if not corpora:
         raise PyhscrfError(f"{options.folder} has no folder with entities in .conll files.")
     options.output.parent.mkdir(parents=True, exist_ok=True)
     general = {language: read_general(Path(path)) for language, path in options.general}
+    names = [corpus.name for corpus in corpora]
+    if unknown := {name for family in options.family for name in family} - {
+        *names,
+        *(n.partition("_")[0] for n in names),
+    }:
+        raise PyhscrfError(f"--family names {min(unknown)!r}, which is no corpus in {options.folder}.")
+    folds = deal_folds(names, options.family, options.folds)
+    log.info("drawing episodes")
     episodes = draw_episodes(corpora, general, options.episodes, options.cache)
-    final, unseen = fit_networks(episodes, options.rounds, options.folds or len(corpora), options.threads)
+    final, unseen = fit_networks(episodes, folds, options.threads)
     save_networks(final, options.output)
     if not unseen:
         return
+    del episodes
     log.info("measuring")
-    tested = episodes[:: -(-len(episodes) // _MOST_TESTED)]
+    tested = [each for i, corpus in enumerate(corpora) for each in draw_tests(corpus, i, options.cache)]
     measures = thread_map(
-        lambda each: measure_rounds(each, unseen[each.text.source]), tested, options.threads
+        lambda each: measure_networks(each, unseen[each.text.source]), tested, options.threads
     )
-    for done, in_round in enumerate(zip(*measures, strict=True), 1):
-        results = list(zip(tested, in_round, strict=True))
-        print(f"## Round {done}, on corpora left out", end="\n\n")
-        print(table(results, lambda episode: episode.text.source), end="\n\n")
-        print(table(results, lambda episode: episode.kind), end="\n\n")
+    results = list(zip(tested, measures, strict=True))
+    print("## Ten seeds a class, on corpora left out", end="\n\n")
+    print(table([each for each in results if each[0].kind == TEN_SEEDS], lambda e: e.text.source), end="\n\n")
+    print("## By the kind of terms given", end="\n\n")
+    print(table(results, lambda episode: episode.kind))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -2,40 +2,31 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from spacy_pyhscrf._util.arrays import Array
+from spacy_pyhscrf._util.arrays import Array, run_of
 from spacy_pyhscrf._util.groups import totals, unit_rows
+from spacy_pyhscrf.corpus.spelling import fold
 from spacy_pyhscrf.corpus.terms import TermIndex
 from spacy_pyhscrf.corpus.text import Corpus
 from spacy_pyhscrf.lattice.edges import Edges
-from spacy_pyhscrf.word_statistics.statistics import Statistics
 
 from ..scored_spans import SeedMatches, matching
+from .excerpts import Excerpt, Term, spelled
 
 # How a user gives terms, and how often we pretend that they do.
-KINDS = {"1-3 seeds": 0.32, "5-20 seeds": 0.31, "answers": 0.17, "marked": 0.09, "dictionary": 0.11}
-_LEAST_MENTIONS = 15
-_MOST_CLASSES = 14
-
-Term = tuple[str, int]  # with its label
-
-
-@dataclass(frozen=True, eq=False)
-class Excerpt:
-    """An excerpt of a labelled corpus."""
-
-    source: str
-    corpus: Corpus
-    statistics: Statistics
-    gold: Edges
-    elsewhere: list[Term]  # entities from the rest of the corpus
-
-    @cached_property
-    def strings(self) -> list[str]:
-        return spelled(self.corpus, self.gold.start, self.gold.end)
+KINDS = {
+    "1-3 seeds": 0.16,
+    "5-20 seeds": 0.37,
+    "recalled seeds": 0.2,
+    "answers": 0.08,
+    "marked": 0.12,
+    "dictionary": 0.07,
+}
+TEN_SEEDS = "10 most frequent"
+_LEAST_MENTIONS = 15  # of a class that is wanted by itself, or with few others
+_MOST_CLASSES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +40,6 @@ class Episode:
     matches: SeedMatches
 
 
-def spelled(corpus: Corpus, start: Array, end: Array) -> list[str]:
-    return [" ".join(corpus.strings(*span)) for span in zip(start.tolist(), end.tolist(), strict=True)]
-
-
 def draw_episode(text: Excerpt, random: np.random.Generator, kind: str | None = None) -> Episode:
     kind = kind or str(random.choice(list(KINDS), p=list(KINDS.values())))
     relabel = _draw_scheme(text, random)
@@ -63,18 +50,32 @@ def draw_episode(text: Excerpt, random: np.random.Generator, kind: str | None = 
 
     seeds: list[Term] = []
     dictionary: list[Term] = []
-    if kind == "marked":
-        seeds = _marked(mentions, random)
-    elif kind == "dictionary":
-        dictionary = _dictionary(text, mentions + elsewhere, random)
-    if not seeds and (not dictionary or random.random() < 0.25):
-        size = random.choice([1, 2, 2, 2, 3] if kind == "1-3 seeds" else [5, 10, 10, 10, 20])
-        seeds = _frequent(mentions, size, random)
-        if elsewhere and random.random() < 0.15:
-            seeds += [elsewhere[i] for i in random.integers(len(elsewhere), size=len(seeds) // 2)]
-    if kind == "answers":
-        seeds += _answers(text, gold, seeds, random)
+    match kind:
+        case "1-3 seeds":
+            seeds = _frequent(mentions, random.choice([1, 2, 2, 2, 3]), random.random() < 0.35, random)
+        case "5-20 seeds":
+            seeds = _frequent(
+                mentions, random.choice([5, 10, 10, 10, 10, 20]), random.random() < 0.15, random
+            )
+        case "recalled seeds":
+            seeds = _recalled(text, mentions, elsewhere, random)
+        case "answers":
+            seeds = _frequent(mentions, random.choice([2, 5, 10]), random.random() < 0.45, random)
+            seeds += _answers(text, gold, seeds, random)
+        case "marked":
+            seeds = _marked(text, gold, mentions, random)
+            seeds += _frequent(mentions, 10, False, random) if random.random() < 0.6 else []
+        case "dictionary":
+            dictionary = _dictionary(text, mentions + elsewhere, random)
+            seeds = _frequent(mentions, 10, False, random) if not dictionary or random.random() < 0.25 else []
     return Episode(text, kind, int(relabel.max()) + 1, gold, match_terms(text.corpus, seeds, dictionary))
+
+
+def ten_seeds(text: Excerpt) -> Episode:
+    """The usual test: every class is wanted, and has its ten most frequent terms as seeds."""
+    mentions = list(zip(text.strings, text.gold.label.tolist(), strict=True))
+    matches = match_terms(text.corpus, _frequent(mentions, 10, False, np.random.default_rng(0)), [])
+    return Episode(text, TEN_SEEDS, int(text.gold.label.max()) + 1, text.gold, matches)
 
 
 def match_terms(corpus: Corpus, seeds: list[Term], dictionary: list[Term]) -> SeedMatches:
@@ -88,35 +89,69 @@ def match_terms(corpus: Corpus, seeds: list[Term], dictionary: list[Term]) -> Se
 def _draw_scheme(text: Excerpt, random: np.random.Generator) -> Array:
     """Each gold label's new number, or 0: all the classes, a few of them, or merged ones."""
     counts = np.bincount(text.gold.label)
-    usable = np.flatnonzero(counts >= min(_LEAST_MENTIONS, counts.max()))
+    relabel, way = np.zeros(len(counts), np.int32), random.random()
+    usable = np.flatnonzero(counts >= min(_LEAST_MENTIONS if way < 0.6 else 1, counts.max()))
     odds = counts[usable] ** 0.7
     usable = random.choice(usable, len(usable), replace=False, p=odds / odds.sum())
-    relabel, way = np.zeros(len(counts), np.int32), random.random()
-    if way < 0.12 and len(usable) > 3:
-        pairs = usable[: 2 * random.integers(1, min(len(usable) // 2, 5) + 1)]
-        relabel[pairs] = np.arange(len(pairs)) // 2 + 1
+    if way < 0.16 and len(usable) > 2:
+        width = 2 if way < 0.1 else random.integers(3, 7)
+        merged = usable[: width * random.integers(1, 6 if width == 2 else 3)]
+        relabel[merged] = np.arange(len(merged)) // width + 1
     else:
-        size = 1 if way < 0.2 else random.integers(2, 7) if way < 0.42 else _MOST_CLASSES
+        size = 1 if way < 0.26 else random.integers(2, 7) if way < 0.48 else _MOST_CLASSES
         relabel[usable[:size]] = np.arange(len(usable[:size])) + 1
     return relabel
 
 
-def _frequent(mentions: list[Term], size: int, random: np.random.Generator) -> list[Term]:
+def _frequent(mentions: list[Term], size: int, at_random: bool, random: np.random.Generator) -> list[Term]:
     """Each class's most frequent terms, or a draw from its top 50."""
-    at_random, seeds = random.random() < 0.45, []
-    ranked = [term for term, _ in Counter(mentions).most_common()]
+    ranked, seeds = [term for term, _ in Counter(mentions).most_common()], []
     for label in sorted({label for _, label in ranked}):
         top = [term for term in ranked if term[1] == label][:50]
         seeds += [top[i] for i in (random.permutation(len(top)) if at_random else range(len(top)))[:size]]
     return seeds
 
 
-def _marked(mentions: list[Term], random: np.random.Generator) -> list[Term]:
-    """The entities of a few documents, or ones marked here and there."""
-    size = min(int(np.exp(random.uniform(np.log(100), np.log(1500)))), len(mentions) // 3 + 1)
-    if random.random() < 0.4:
-        return mentions[random.integers(len(mentions) - size + 1) :][:size]
-    return [mentions[i] for i in random.permutation(len(mentions))[:size]]
+def _recalled(
+    text: Excerpt, mentions: list[Term], elsewhere: list[Term], random: np.random.Generator
+) -> list[Term]:
+    """Terms as people think of them: short and well known sooner than frequent, and not all in the text.
+
+    The classes may get different numbers of them.
+    """
+    statistics = text.statistics
+    general = dict(zip(statistics.words, statistics.general_frequency.tolist(), strict=True))
+    by_count, by_fame, by_brevity = random.uniform([0.5, 0, 0], [1.5, 0.3, 2])
+    size, spread, share_absent = random.choice([3, 5, 5, 10, 10, 15]), *random.choice([0, 0.3], 2)
+
+    def draw(terms: list[Term], count: int) -> list[Term]:
+        def odds(term: Term, n: int) -> float:
+            words = fold(term[0]).split()
+            return (
+                n**by_count
+                * (min(general.get(w, 0) for w in words) + 1e-7) ** by_fame
+                / len(words) ** by_brevity
+            )
+
+        keys = {term: random.exponential() / odds(term, n) for term, n in Counter(terms).items()}
+        return sorted(keys, key=keys.__getitem__)[:count]
+
+    seeds: list[Term] = []
+    for label in sorted({label for _, label in mentions}):
+        count = max(round(size * np.exp(random.normal(0, 1.5 * spread))), 1)
+        n_absent = random.binomial(count - 1, share_absent)
+        for terms, wanted in ((mentions, count - n_absent), (elsewhere, n_absent)):
+            seeds += draw([term for term in terms if term[1] == label], wanted)
+    return seeds
+
+
+def _marked(text: Excerpt, gold: Edges, mentions: list[Term], random: np.random.Generator) -> list[Term]:
+    """The entities of 500 to 12,000 words: of consecutive sentences, or of ones drawn at random."""
+    corpus = text.corpus
+    share = min(np.exp(random.uniform(np.log(500), np.log(12_000))) / len(corpus), 0.35)
+    rank = np.arange(corpus.n_sentences) if random.random() < 0.25 else random.permutation(corpus.n_sentences)
+    read = rank[run_of(corpus.sentences, gold.start)]
+    return [mentions[i] for i in np.flatnonzero(read <= max(share * corpus.n_sentences, read.min()))]
 
 
 def _dictionary(text: Excerpt, mentions: list[Term], random: np.random.Generator) -> list[Term]:

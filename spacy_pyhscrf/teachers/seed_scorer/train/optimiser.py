@@ -14,7 +14,7 @@ from .rows import TrainingRows
 
 _BATCH = 512
 _RATE = 3e-3
-_DECAY = 1.0
+_DECAY = 1.5
 
 
 def train_network(

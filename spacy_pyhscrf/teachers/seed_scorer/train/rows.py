@@ -28,7 +28,8 @@ class TrainingRows(NamedTuple):
 
 def sample_rows(episode: Episode, cascade: Cascade, random: np.random.Generator) -> TrainingRows:
     """Easy negatives are sampled thinly and weighted up, so that the probabilities stay true."""
-    targets, weights, interest = (_word_truth if cascade.stage.on_words else _span_truth)(episode, cascade)
+    on_words = cascade.stage is ScorerStage.WORDS
+    targets, weights, interest = _word_truth(episode) if on_words else _span_truth(episode, cascade)
     odds = weights[:, 0] * interest
     probability = np.minimum(odds * _ROWS / (odds.sum() + 1e-9), 1)
     chosen = np.flatnonzero(random.random(len(probability)) < probability).astype(np.int32)
@@ -57,10 +58,10 @@ def _gold(episode: Episode, edges: Edges, n_labels: int) -> ScoredSpans:
 def _class_weights(episode: Episode) -> Array:
     """Small classes count for a little more than their share."""
     counts = np.bincount(episode.gold.label, minlength=episode.n_labels)[1:] + 30
-    return (counts / counts.max()) ** -0.25
+    return (counts / counts.max()) ** -0.15
 
 
-def _word_truth(episode: Episode, cascade: Cascade) -> tuple[Floats, Array, Array]:
+def _word_truth(episode: Episode) -> tuple[Floats, Array, Array]:
     gold, everything = _gold(episode, episode.gold, episode.n_labels), episode.text.gold
     own = gold.position_rates()
     alone = gold.take(gold.edges.end - gold.edges.start == 1).position_rates().inside
@@ -82,12 +83,7 @@ def _word_truth(episode: Episode, cascade: Cascade) -> tuple[Floats, Array, Arra
     stream = episode.text.statistics.stream
     counts = np.bincount(stream.types[stream.original], minlength=len(inside))[:, None]
     weights = np.dstack(parts) * (counts**0.6 * _class_weights(episode))[:, :, None]
-    uncertainty = (
-        np.sqrt(cascade.word_scores["probability"].reshape(inside.shape))
-        if cascade.done
-        else 0.15 * any_inside + 0.05
-    )
-    interest = np.maximum(np.sqrt(inside), uncertainty) + 0.01
+    interest = np.maximum(np.sqrt(inside), 0.15 * any_inside + 0.05) + 0.01
     return (
         np.dstack(targets).reshape(-1, len(targets)).clip(0, 1),
         weights.reshape(-1, len(parts)),
