@@ -16,6 +16,7 @@ from spacy.tokens import Doc
 
 from spacy_pyhscrf._util.atomic import text_output
 from spacy_pyhscrf.formats import SELECTION_KEY, Record
+from spacy_pyhscrf.formats.records import PRETOKENIZED_KEY
 from spacy_pyhscrf.pipeline.pipelines import default_cache_dir
 from spacy_pyhscrf.review.advice import advise
 from spacy_pyhscrf.review.inputs import ReviewInputs, model_of
@@ -97,7 +98,7 @@ class Simulation:
     def label(self, sentence: SelectedSentence) -> Doc:
         span = self.dataset.gold[sentence.document].char_span(sentence.start, sentence.end)
         doc = span.as_doc()
-        doc.user_data[SELECTION_KEY] = sentence.selection
+        doc.user_data[SELECTION_KEY], doc.spans[PRETOKENIZED_KEY] = sentence.selection, []
         return doc
 
     @cached_property

@@ -131,7 +131,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     add = parser.add_argument
     add("folder", type=Path, help="holds a folder of .conll files for each corpus; `ja_news` is Japanese")
     add("--output", type=Path, default=COEFFICIENTS, help="the JSON file (default: the package's own)")
-    add("--words", type=int, default=25_000, help="how much of each corpus to use (default: %(default)s)")
+    add("--words", type=int, default=15_000, help="how much of each corpus to use (default: %(default)s)")
     options = parser.parse_args(arguments)
     try:
         folders = sorted(filter(Path.is_dir, options.folder.iterdir()))
