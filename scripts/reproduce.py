@@ -17,6 +17,14 @@ from .report_corpora import READERS
 from .tagged_text import write_report_corpus
 
 _GENERAL_TEXT = {"en": "masc", "ja": "ja"}  # by language, for the seed scorer's episodes that have some
+# Corpora so alike that the scorer leaves them out together. `crossner` stands for every `crossner_*`.
+_FAMILIES = (
+    ("anatem", "bc2gm", "bionlp13cg"),
+    ("materials", "sofc_exp"),
+    ("snips", "hwu64"),
+    ("btc", "wnut17", "reddit_drugs"),
+    ("crossner", "wikigold", "grobid_wiki"),
+)
 
 
 def download(corpora: Path, names: list[str]) -> None:
@@ -68,6 +76,11 @@ def refit(corpora: Path) -> None:
             scorer += ["--general", language, str(text)]
         else:
             say(f"Warning: there is no {text}, so no episode in '{language}' has general text.")
+    for family in _FAMILIES:
+        if present := [
+            name for name in family if (fitting / name).is_dir() or any(fitting.glob(f"{name}_*"))
+        ]:
+            scorer += ["--family", *present]
     for arguments in scorer, ["spacy_pyhscrf.review.fit_ranking", str(fitting)]:
         say(f"python -m {shlex.join(arguments)}")
         if subprocess.run([sys.executable, "-m", *arguments]).returncode:
