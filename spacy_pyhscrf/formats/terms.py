@@ -88,6 +88,8 @@ class TermCollector:
                 self.add(label, terms, id)
         elif isinstance(entries, Mapping | bytes):
             raise ValueError(f'the class {label!r} needs a list of terms, or of {{"term": ..., "id": ...}}')
+        elif id is None and isinstance(entries, list) and set(map(type, entries)) == {str}:
+            self.terms[label] += entries  # A dictionary may have a million.
         elif isinstance(entries, set | frozenset):  # A set's order differs from one process to the next.
             self.add(label, sorted(entries, key=str), id)
         else:
