@@ -22,24 +22,24 @@ def pair_lifts(known: ScoredSpans, kinds: Ints, edges: Edges) -> Columns:
     """
     stream, n_labels = known.statistics.stream, known.n_labels
     pair = factorize(np.roll(kinds[stream.types], 1), kinds[stream.types])
-    chance = np.bincount(pair)[:, None] / len(stream.place)
-    (start, end, label), weight = (
-        known.edges,
-        known.sample_weight * known.probability * (known.edges.label > 0),
-    )
+    frequency = np.bincount(pair)[:, None] / len(stream.place)
+    start, end, label = known.edges
+    weight = known.sample_weight * known.probability * (label > 0)
     inner = end - start - 1
-    roles = {
+    occurrences = {
         "start": (start, label, weight),
         "end": (end, label, weight),
         "inner": (ranges(start + 1, end), label.repeat(inner), weight.repeat(inner)),
     }
     lifts: Columns = {}
-    for role, (places, labels, weights) in roles.items():
-        own = totals(pair[places] * n_labels + labels, weights, len(chance) * n_labels).reshape(-1, n_labels)
+    for role, (places, labels, weights) in occurrences.items():
+        own = totals(pair[places] * n_labels + labels, weights, len(frequency) * n_labels).reshape(
+            -1, n_labels
+        )
         every = np.broadcast_to(own.sum(axis=1, keepdims=True), own.shape)
         for whose, counts in (("own", own), ("any", every)):
             lifts[f"{whose} {role}"] = np.log(
-                (counts + _PRIOR_COUNT) / (chance * counts.sum(axis=0) + _PRIOR_COUNT)
+                (counts + _PRIOR_COUNT) / (frequency * counts.sum(axis=0) + _PRIOR_COUNT)
             )
     table = FeatureTable.of(lifts)
     within = pooled(table, pair, n_labels, edges.label, edges.start + 1, edges.end)

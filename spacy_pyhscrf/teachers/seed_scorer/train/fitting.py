@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 _EPISODES_A_TEXT = 4
 _TEST_WORDS = 40_000
-_KEPT_INPUTS = 1.5e9  # The inputs of more episodes than this many numbers hold are computed twice.
+_KEPT_INPUTS = 1.5e9  # numbers; further episodes' inputs are computed twice, to save memory
 _HIDDEN = {
     ScorerStage.WORDS: (128, 48),
     ScorerStage.PRUNER: (80, 40),
