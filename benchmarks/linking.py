@@ -111,13 +111,13 @@ def many_terms(data: Dataset, size: int) -> dict[str, list[dict[str, Any]]]:
 
 
 def speed(data: Dataset) -> None:
-    inputs = {"texts": data.pool, "seeds": data.seeds(10)}
+    inputs = {"texts": data.pool[:200], "seeds": data.seeds(10)}
     usual, large = trained("en", **inputs), trained("en", **inputs, dictionary=many_terms(data, 500_000))
     stored, started = component_of(large).to_bytes(), time.process_time()
     component_of(large).from_bytes(stored)
     loading = time.process_time() - started
     documents = [Doc(usual.vocab, [word.text for word in doc]) for doc in data.test]
-    sentences = [Doc(usual.vocab, [w.text for w in sent]) for doc in data.test[:50] for sent in doc.sents]
+    sentences = [Doc(usual.vocab, [w.text for w in sent]) for doc in data.test[:20] for sent in doc.sents]
 
     def seconds(nlp: Language, docs: list[Doc], batch_size: int) -> float:
         copies, started = [doc.copy() for doc in docs], time.process_time()
@@ -126,7 +126,7 @@ def speed(data: Dataset) -> None:
 
     print_header("words/s", "no dictionary", "500,000 terms with ids", "ratio")
     for name, docs, size in ("batches", documents, 1000), ("a sentence a call", sentences, 1):
-        times = np.min([[seconds(nlp, docs, size) for nlp in (usual, large)] for _ in range(5)], axis=0)
+        times = np.min([[seconds(nlp, docs, size) for nlp in (usual, large)] for _ in range(3)], axis=0)
         print_row(name, *(f"{sum(map(len, docs)) / t:,.0f}" for t in times), f"{times[0] / times[1]:.2f}")
     print(f"The large model has {len(stored) / 1e6:.0f} MB, and loads in {loading:.1f} s.")
 

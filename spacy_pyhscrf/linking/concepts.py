@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -17,8 +17,13 @@ from .everyday import EverydayWords, everyday_words
 from .nearest import NearestTerms
 
 THRESHOLD = 0.7  # Chosen by benchmarks/linking.py.
+_EXACT = 2.0  # the similarity of an exact match, which outranks any other
+_MOST_REMEMBERED = 50_000  # mentions
 _BETWEEN_DIGITS = re.compile(rf"(?<=\d){SEPARATORS.pattern}(?=\d)")
 _DIGIT = re.compile(r"\d")
+
+Mention = tuple[str, str]  # a text and its class
+Match = tuple[str, float]  # an id, or "", and the similarity of its term
 
 
 def exact_key(text: str, language: str) -> str:
@@ -45,6 +50,7 @@ class Concepts:
         for term, label, id in zip(terms, labels, ids, strict=True):
             if self._by_key[label].setdefault(exact_key(term, language), id) != id:
                 self._by_spelling.setdefault((label, term), id)
+        self._remembered: tuple[float, dict[Mention, Match]] = THRESHOLD, {}
         concepts = dict(zip(dict.fromkeys(ids), count()))
         numbers = np.fromiter(map(concepts.__getitem__, ids), np.int32, len(ids))
         self._nearest = NearestTerms(terms, self._numbered(labels), numbers, everyday)
@@ -80,20 +86,23 @@ class Concepts:
     ) -> list[str]:
         """The id of each span of words, or "": by exact match, then by abbreviation, then by similarity."""
         mentions = list(zip(texts_of(corpus, start, end), labels, strict=True))
-        exact = {mention: self.exact(*mention) for mention in set(mentions)}
-        ids = list(map(exact.__getitem__, mentions))
-        open_ = [i for i, id in enumerate(ids) if not id and labels[i] in self._by_key]
-        if not open_:
+        threshold = THRESHOLD if threshold is None else threshold
+        matches = self._match(set(mentions), threshold)
+        ids = [matches[mention][0] for mention in mentions]
+        # An abbreviation has a capital.
+        doubtful = {m for m, (_, score) in matches.items() if score < _EXACT and m[0] != m[0].lower()}
+        if not doubtful or not (long_forms := _long_forms(corpus, start, end, mentions)):
             return ids
-        long_forms = _long_forms(corpus, start, end, mentions)
-        documents = run_of(corpus.documents, start).tolist()
         readings = {
-            i: [(text, labels[i]) for text in _readings(mentions[i][0], long_forms.get(documents[i], {}))]
-            for i in open_
+            i: [(text, mention[1]) for text in _readings(mention[0], long_forms[document])]
+            for i, (mention, document) in enumerate(
+                zip(mentions, run_of(corpus.documents, start).tolist(), strict=True)
+            )
+            if document in long_forms and mention in doubtful
         }
-        linked = self._match({reading for some in readings.values() for reading in some}, threshold)
+        matches |= self._match(set(chain.from_iterable(readings.values())) - matches.keys(), threshold)
         for i, some in readings.items():
-            ids[i] = max(map(linked.__getitem__, some), key=lambda match: match[1])[0]
+            ids[i] = max(map(matches.__getitem__, some), key=lambda match: match[1])[0]
         return ids
 
     def to_arrays(self) -> dict[str, Array]:
@@ -117,28 +126,30 @@ class Concepts:
         except (KeyError, TypeError, ValueError) as error:
             raise ModelError(f"The model is damaged: its concepts cannot be read ({error!r}).") from error
 
-    def _match(
-        self, mentions: set[tuple[str, str]], threshold: float | None
-    ) -> dict[tuple[str, str], tuple[str, float]]:
-        """Each text and label's id and similarity. An exact match outranks any other."""
-        matches = {mention: (id, 2.0) for mention in mentions if (id := self.exact(*mention))}
-        others = [mention for mention in mentions if mention not in matches]
-        matches |= dict.fromkeys(others, ("", 0.0))
-        threshold = THRESHOLD if threshold is None else threshold
+    def _match(self, mentions: set[Mention], threshold: float) -> dict[Mention, Match]:
+        """Each mention's id and similarity, whatever its document. Recent answers are remembered."""
+        remembered_at, remembered = self._remembered
+        if remembered_at != threshold or len(remembered) > _MOST_REMEMBERED:
+            self._remembered = threshold, (remembered := {})  # Another thread may still be using the old one.
+        new = {
+            m: (id, _EXACT) if (id := self.exact(*m)) else ("", 0.0) for m in mentions if m not in remembered
+        }
+        others = [mention for mention, (id, _) in new.items() if not id and mention[1] in self._by_key]
         if others and threshold < 1:
             texts, labels = zip(*others, strict=True)
             terms, scores = self._nearest.find(texts, self._numbered(labels), threshold)
             for mention, term, score in zip(others, terms.tolist(), scores.tolist(), strict=True):
                 if term >= 0:
-                    matches[mention] = self.ids[term], score
-        return matches
+                    new[mention] = self.ids[term], score
+        remembered.update(new)
+        return {mention: remembered[mention] for mention in mentions}
 
     def _numbered(self, labels: Sequence[str]) -> Ints:
         return np.fromiter(map(self._label_numbers.__getitem__, labels), np.int32, len(labels))
 
 
 def _long_forms(
-    corpus: Corpus, start: Ints, end: Ints, mentions: Sequence[tuple[str, str]]
+    corpus: Corpus, start: Ints, end: Ints, mentions: Sequence[Mention]
 ) -> dict[int, dict[str, list[str]]]:
     """By document and abbreviation, what it may stand for.
 
@@ -159,8 +170,6 @@ def _long_forms(
 
 def _readings(text: str, long_forms: Mapping[str, list[str]]) -> list[str]:
     """What to look a mention up as. A defined abbreviation means its long form, whatever it resembles."""
-    if not long_forms:
-        return [text]
     if forms := long_forms.get(abbreviation_key(text)):
         return forms
     return [text, " ".join(long_forms.get(word.removesuffix("s"), [word])[-1] for word in text.split())]

@@ -21,7 +21,7 @@ from .._util.arrays import Array, Bools, Floats, Ints, Keys, offsets_of, ranges
 from .._util.hashing import mix_all
 from .._util.jit import int64, kernel, routine
 from .everyday import EverydayWords
-from .words import Spellings, add_variants, add_word, first_at_least, index_of, words_of
+from .words import Spellings, VariantIndex, add_variants, add_word, first_at_least, words_of
 
 _MOST_WORDS = 32  # A longer mention or term is matched exactly or not at all.
 _MOST_SIMILAR = 24  # words for each word of a mention
@@ -43,7 +43,7 @@ class _Tables(NamedTuple):
     terms: _Phrases
     term_weights: Floats  # [T] the sum of the words' weights
     spellings: Spellings
-    variants: Keys  # the index of `spellings`
+    variants: VariantIndex
     endings: Keys
     synonyms: Keys  # sorted: word << 32 | its synonym
     weights: Floats  # [V + 1] the last is that of an unknown word
@@ -73,7 +73,7 @@ class NearestTerms:
             _Phrases(offsets_of(sizes), words, labels[order]),
             totals[order],
             spellings,
-            index_of(spellings),
+            VariantIndex.of(spellings),
             everyday.endings,
             synonyms,
             weights,
@@ -172,9 +172,9 @@ def _find_terms(
     best: Ints,  # [M] out
     scores: Floats,  # [M] out
 ) -> None:
-    """A term that is first met under word i gains at most `reach`, the best gains of the words from i on.
+    """A term whose first pair is with word q gains at most that pair's gain and the later words' best gains.
 
-    Its similarity is then at most reach / (the mention's weight + its own), which falls along the postings.
+    Its similarity is then at most that / (the mention's weight + its own), which falls along the postings.
     """
     for m in range(len(best)):
         words = mentions.words[mentions.first[m] : mentions.first[m + 1]]
@@ -189,16 +189,19 @@ def _find_terms(
             reach += similar.best_gains[word]
         best[m], bar = -1, threshold - 1e-6
         for q in words:
-            for other in similar.words[q, : similar.counts[q]]:
+            reach -= similar.best_gains[q]
+            for i in range(similar.counts[q]):
+                other, most = similar.words[q, i], reach + similar.gains[q, i]
+                if most <= bar * (weight + tables.weights[other]):
+                    continue
                 for term in tables.postings[tables.first_posting[other] : tables.first_posting[other + 1]]:
                     total = weight + tables.term_weights[term]
-                    if reach <= bar * total:
+                    if most <= bar * total:
                         break
-                    if tables.terms.labels[term] == mentions.labels[m] and among[numbers[term]]:
+                    if tables.terms.labels[term] == mentions.labels[m]:
                         score = _gain(words, similar, tables, int64(term)) / total
-                        if score > bar:
+                        if score > bar and among[numbers[term]]:
                             best[m], bar = numbers[term], score
-            reach -= similar.best_gains[q]
         scores[m] = bar if best[m] >= 0 else 0
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Bools, Floats, Ints, Keys
+from .._util.arrays import Bools, Floats, Ints, Keys, offsets_of
 from .._util.hashing import mix, mix_run, position_of
 from .._util.jit import int64, kernel, routine
 from ..corpus.spelling import code_points
@@ -20,7 +20,8 @@ _STEM, _ENDING, _CUT = 3, 3, 6  # Letters: the least in a stem, and the most in 
 _LONG_STEM = 7  # Words that share so many letters may have any endings, and a letter more in them.
 _LONGEST = 40  # A longer word has no variants.
 _MOST_COMPARED = 16  # words under one hash
-_NUMBER = np.uint64(2**28 - 1)  # The low bits of an entry hold a word's number, and the others its hash.
+_PART = np.uint64(2**28)  # This bit of an entry says that its hash is not of the whole word.
+_NUMBER, _HASH = np.uint64(2**28 - 1), np.uint64(2**64 - 2**29)  # the bits below and above that
 
 _KATAKANA = "ァ-ヺー\u3099\u309a"
 _IDEOGRAPHS = re.compile("[㐀-鿿豈-﫿\U00020000-\U0003ffff]+")
@@ -77,10 +78,22 @@ class Spellings(NamedTuple):
         return cls(*code_points(words), common, fixed)
 
 
-def index_of(vocabulary: Spellings) -> Keys:
-    """The sorted entries of all the words' hashes."""
-    entries = np.empty(len(vocabulary.characters) + (_CUT + 1) * len(vocabulary.common), np.uint64)
-    return np.sort(entries[: _write_entries(vocabulary, entries)])
+class VariantIndex(NamedTuple):
+    """Every hash of every word of a vocabulary."""
+
+    entries: Keys  # sorted: a hash, the bit `_PART`, and a word's number
+    buckets: Ints  # [a power of two + 1] where the entries with each value of the top bits begin
+    shift: np.uint64  # from an entry to its top bits
+
+    @classmethod
+    def of(cls, vocabulary: Spellings) -> "VariantIndex":
+        entries = np.empty(len(vocabulary.characters) + (_CUT + 1) * len(vocabulary.common), np.uint64)
+        entries = np.sort(entries[: _write_entries(vocabulary, entries)])
+        bits = max((len(entries) // 8).bit_length(), 1)
+        shift = np.uint64(64 - bits)
+        return cls(
+            entries, offsets_of(np.bincount((entries >> shift).astype(np.int64), minlength=1 << bits)), shift
+        )
 
 
 @kernel
@@ -88,7 +101,7 @@ def _write_entries(vocabulary: Spellings, entries: Keys) -> int:
     count = int64(0)
     for word in range(len(vocabulary.common)):
         for i in range(_n_hashes(vocabulary, word)):
-            entries[count] = _hash(vocabulary, word, i) | np.uint64(word)
+            entries[count] = _hash(vocabulary, word, i) | np.uint64(word) | (_PART if i else np.uint64(0))
             count += 1
     return count
 
@@ -98,18 +111,23 @@ def add_variants(
     queries: Spellings,
     query: int,
     vocabulary: Spellings,
-    entries: Keys,
+    index: VariantIndex,
     endings: Keys,  # the language's regular pairs of endings, if they are known
     found: Ints,  # [capacity] out: words of the vocabulary
     similarities: Floats,  # [capacity] out
     count: int,  # how many are there already
 ) -> int:
     """Add the variants of one query to `found`, as far as there is room. Returns the new count."""
+    entries, size = index.entries, int64(queries.bounds[query + 1] - queries.bounds[query])
     for i in range(_n_hashes(queries, query)):
         key = _hash(queries, query, i)
-        first = first_at_least(entries, key)
-        for at in range(first, min(first + _MOST_COMPARED, len(entries))):
-            if entries[at] & ~_NUMBER != key:
+        # A beginning that is too short for a stem, or leaves too much for an ending, must be a whole word.
+        cut = i - size + 2 if i >= size else 0
+        mask = _HASH | _PART if cut > _ENDING + 1 or (cut and size - cut == _STEM) else _HASH
+        start, end = index.buckets[key >> index.shift], index.buckets[(key >> index.shift) + np.uint64(1)]
+        first = start + first_at_least(entries[start:end], key)
+        for at in range(first, min(first + _MOST_COMPARED, end)):
+            if entries[at] & mask != key:
                 break
             word = int64(entries[at] & _NUMBER)
             similarity = _similarity(queries, query, vocabulary, word, endings)
@@ -157,7 +175,7 @@ def _hash(words: Spellings, word: int, i: int) -> np.uint64:
     if gap >= end and i > 0:
         gap, rest = end - 2 - (gap - end), end
     key = mix_run(mix_run(np.uint64(1), words.characters, start, gap), words.characters, rest, end)
-    return key & ~_NUMBER
+    return key & _HASH
 
 
 @routine
