@@ -130,7 +130,7 @@ def _seed_matches(nlp: Language, docs: list[Doc], seeds: Path) -> Iterator[list[
     terms = with_variants(data.seeds, data.variants)
     corpus, _ = in_one_set_of_units(data.corpus, data, terms, [])
     matches = seed_annotations(corpus, terms, hard=False)
-    return ([*matches.get(number, ()), *data.marks.get(number, ())] for number in range(len(docs)))
+    return ([*matches.get(number, ()), *data.annotations.get(number, ())] for number in range(len(docs)))
 
 
 def _keyed(records: Iterable[Record]) -> Iterator[tuple[str, Doc]]:

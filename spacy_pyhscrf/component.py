@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import srsly
-from spacy.attrs import ENT_IOB
 from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc, Span
@@ -25,6 +24,7 @@ from .pipeline.entities import (
     Entity,
     align,
     from_last_run,
+    has_entity_annotation,
     merge_ents,
     score_of,
     set_first_ents,
@@ -336,7 +336,7 @@ class Pyhscrf(Pipe):
         options, key = self._options, self.spans_key
         for doc, entities in zip(docs, predictions, strict=True):
             spans, scores = align(doc, entities, options.retokenize)
-            if options.set_ents and (options.classify or doc.has_annotation(ENT_IOB)):
+            if options.set_ents and (options.classify or has_entity_annotation(doc)):
                 replaced = doc.ents if options.classify == "ents" else from_last_run(doc, key)
                 merge_ents(doc, spans, scores, replaced, options.overwrite)
             elif options.set_ents:

@@ -19,7 +19,7 @@ GapWeights = NDArray[np.int8]
 WordHashes = NDArray[np.uint32]
 
 WINDOW = 3  # Characters on each side of a gap, and the longest n-gram.
-_FEATURES = 1 + 2 * sum(2 * WINDOW - n for n in range(WINDOW))
+FEATURES = 1 + 2 * sum(2 * WINDOW - n for n in range(WINDOW))
 _UNIT = 1 / 32  # The log odds that one step of a stored weight stands for.
 _EPOCHS, _RATE = 3, 0.3
 
@@ -36,7 +36,8 @@ class CharacterSequence(NamedTuple):
 
     @classmethod
     def of(cls, corpus: Corpus, spellings: Ints, bounds: Ints, spaced: Bools) -> "CharacterSequence":
-        size = int(np.diff(bounds).take(corpus.words).sum()) + len(corpus) + WINDOW * (corpus.n_sentences + 1)
+        n_characters = int((corpus.end_offsets - corpus.offsets).sum())
+        size = n_characters + len(corpus) + WINDOW * (corpus.n_sentences + 1)
         line = cls(np.zeros(size, np.int32), np.empty(len(corpus), np.int32))
         _spell_out(spellings, bounds, corpus.words, corpus.sentences, spaced, *line)
         return line
@@ -49,17 +50,10 @@ class CharacterSequence(NamedTuple):
 def fit(line: CharacterSequence, gaps: Array, is_boundary: Bools) -> GapWeights:
     """Learn from the gaps, which come in random order."""
     size = 1 << min(max(len(gaps).bit_length() + 1, 12), 18)
-    state, slots = np.zeros((size, 2), np.float32), np.empty(_FEATURES, np.int32)
+    state, slots = np.zeros((size, 2), np.float32), np.empty(FEATURES, np.int32)
     for _ in range(_EPOCHS):
         _descend(line.characters, gaps.astype(np.int32), is_boundary, slots, state)
     return np.clip(np.rint(state[:, 0] / _UNIT), -127, 127).astype(np.int8)
-
-
-def log_odds(line: CharacterSequence, gaps: Array, weights: GapWeights) -> Floats:
-    """How much likelier a boundary is than none, at each gap."""
-    sums = np.empty(len(gaps), np.float32)
-    _sum_weights(line.characters, gaps.astype(np.int32), weights, np.empty(_FEATURES, np.int32), sums)
-    return sums * np.float32(_UNIT)
 
 
 def word_hashes(characters: Ints, starts: Array, ends: Array) -> WordHashes:
@@ -116,23 +110,23 @@ def _descend(characters: Ints, gaps: Ints, is_boundary: Bools, slots: Ints, stat
     for g in range(len(gaps)):
         _find_slots(characters, gaps[g], len(state), slots)
         total = 0.0
-        for f in range(_FEATURES):
+        for f in range(FEATURES):
             total += state[slots[f], 0]
         error = (1.0 if is_boundary[g] else 0.0) - 1.0 / (1.0 + np.exp(-total))
         if error * error > 1e-6:
-            for f in range(_FEATURES):
+            for f in range(FEATURES):
                 state[slots[f], 1] += error * error
                 state[slots[f], 0] += _RATE * error / np.sqrt(state[slots[f], 1] + 0.1)
 
 
-@kernel
-def _sum_weights(characters: Ints, gaps: Ints, weights: GapWeights, slots: Ints, sums: Floats) -> None:
-    for g in range(len(gaps)):
-        _find_slots(characters, gaps[g], len(weights), slots)
-        total = 0
-        for f in range(_FEATURES):
-            total += weights[slots[f]]
-        sums[g] = total
+@routine
+def log_odds_at(characters: Ints, gap: int, weights: GapWeights, slots: Ints) -> float:
+    """How much likelier a boundary is than none. `slots` is scratch."""
+    _find_slots(characters, gap, len(weights), slots)
+    total = 0
+    for f in range(FEATURES):
+        total += weights[slots[f]]
+    return total * _UNIT
 
 
 @kernel

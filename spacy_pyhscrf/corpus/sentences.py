@@ -38,8 +38,6 @@ _NARROWEST_WRAP, _NARROWEST_EVEN_WRAP, _WIDEST_WRAP = 35, 25, 135  # Characters.
 
 def sentence_starts(corpus: Corpus, newlines: Ints) -> Bools:
     """Which words start a sentence. `newlines[i]` counts the line ends just before word i."""
-    if corpus.n_documents == 1 and not newlines.any() and not _has_inner_stop(corpus):
-        return np.arange(len(corpus)) == 0  # The quick way, for calls with a single sentence.
     text = _WordEdges(corpus)
     starts = text.opens_document.copy()
     starts[_after_stops(text)] = True
@@ -48,7 +46,8 @@ def sentence_starts(corpus: Corpus, newlines: Ints) -> Bools:
     return starts
 
 
-def _has_inner_stop(corpus: Corpus) -> bool:
+def has_inner_stop(corpus: Corpus) -> bool:
+    """Whether any word but the last could end a sentence."""
     stops = _STOPS + _WIDE_STOPS
     return any(corpus.types[word][-1] in stops for word in corpus.words[:-1].tolist())
 

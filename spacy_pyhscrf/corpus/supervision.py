@@ -1,4 +1,4 @@
-"""From marks on characters to constraints on words."""
+"""From annotations of characters to constraints on words."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,23 +23,23 @@ _LOSSES = {
 }
 
 
-class Placed(NamedTuple):
-    """A mark on the words `start` to `end`, with its labels as numbers."""
+class PlacedAnnotation(NamedTuple):
+    """An annotation of the words `start` to `end`, with its labels as numbers."""
 
     start: int
     end: int
     labels: frozenset[int]
-    mark: SpanAnnotation
+    annotation: SpanAnnotation
 
 
 @dataclass(frozen=True, eq=False)
 class Supervision:
     """What the annotations say of the words of a corpus."""
 
-    constraints: Constraints  # of the hard marks
-    entities: Edges  # hard marks of one label that are certainly entities
+    constraints: Constraints  # of the hard annotations
+    entities: Edges  # hard annotations of one label that are certainly entities
     needed: Edges  # the edges that the constraints may need, so that a lattice must have them
-    excluded: Edges  # the edges that a negated mark rules out
+    excluded: Edges  # the edges that a negated annotation rules out
     soft: Edges  # label 0 is a rejected span
     annotated: Bools  # [N] the words under a person's hard annotation
     chosen: Bools  # [N] those of them in sentences that were not drawn at random
@@ -50,11 +50,11 @@ class Supervision:
     def build(
         cls,
         corpus: Corpus,
-        marks: Mapping[int, Sequence[SpanAnnotation]],
+        annotations: Mapping[int, Sequence[SpanAnnotation]],
         labels: Sequence[str],
         harden: bool,
     ) -> "Supervision":
-        """With `harden`, soft marks are obeyed too, wherever no person's mark says otherwise."""
+        """With `harden`, soft annotations are obeyed too, wherever no person says otherwise."""
         losses: Counter[str] = Counter()
         examples: dict[str, str] = {}
 
@@ -63,22 +63,22 @@ class Supervision:
             examples.setdefault(cause, corpus.text(start, min(end, start + 8)))
 
         builder, soft, excluded = _Builder(len(corpus), len(labels)), [], []
-        hard: list[Placed] = []
+        hard: list[PlacedAnnotation] = []
         annotated, chosen = np.zeros((2, len(corpus)), np.bool_)
-        for placed, aligned in _place(corpus, marks, labels):
-            start, end, allowed, mark = placed
-            if mark.hard and mark.source not in INFERRED:
-                annotated[start:end], chosen[start:end] = True, mark.source == CHOSEN
-            if not aligned or (mark.exact and any(allowed) and end - start > MAX_CHUNK_WORDS):
+        for placed, aligned in _place(corpus, annotations, labels):
+            start, end, allowed, annotation = placed
+            if annotation.hard and annotation.source not in INFERRED:
+                annotated[start:end], chosen[start:end] = True, annotation.source == CHOSEN
+            if not aligned or (annotation.exact and any(allowed) and end - start > MAX_CHUNK_WORDS):
                 lose("long" if aligned else "misaligned", start, end)
-            elif mark.negated and mark.exact and 0 not in allowed:
+            elif annotation.negated and annotation.exact and 0 not in allowed:
                 excluded += [(start, end, label) for label in allowed]
-            elif mark.hard or harden:
+            elif annotation.hard or harden:
                 hard.append(placed)
-            elif mark.exact and not mark.negated:
+            elif annotation.exact and not annotation.negated:
                 soft += [(start, end, label) for label in sorted(allowed)]
         for placed in sorted(_merge_equal_spans(hard), key=_precedence):
-            if not builder.add(placed) and placed.mark.source != "seed":
+            if not builder.add(placed) and placed.annotation.source != "seed":
                 lose("conflict", placed.start, placed.end)
         warnings = [
             f"{count} marked spans {_LOSSES[cause]} and were left out (the first: {examples[cause]!r})."
@@ -131,32 +131,36 @@ class Supervision:
 
 
 def _place(
-    corpus: Corpus, marks: Mapping[int, Sequence[SpanAnnotation]], labels: Sequence[str]
-) -> Iterator[tuple[Placed, bool]]:
-    """Each mark on the words that it touches, and whether it fits. A word-by-word mark shrinks to fit."""
+    corpus: Corpus, annotations: Mapping[int, Sequence[SpanAnnotation]], labels: Sequence[str]
+) -> Iterator[tuple[PlacedAnnotation, bool]]:
+    """Each annotation on the words that it touches, and whether it fits. An inexact one shrinks to fit."""
     numbers: dict[tuple[str, ...], frozenset[int]] = {}
-    for document, own in sorted(marks.items()):
+    for document, own in sorted(annotations.items()):
         first, last = corpus.documents[document : document + 2].tolist()
         starts, ends = corpus.offsets[first:last], corpus.end_offsets[first:last]
-        left, right = [mark.start for mark in own], [mark.end for mark in own]
+        left, right = [annotation.start for annotation in own], [annotation.end for annotation in own]
         touched = np.searchsorted(ends, left, "right"), np.searchsorted(starts, right)
         inside = np.searchsorted(starts, left), np.searchsorted(ends, right, "right")
-        for mark, row in zip(own, (np.stack([*touched, *inside], axis=1) + first).tolist(), strict=True):
-            if mark.labels not in numbers:
-                numbers[mark.labels] = frozenset(labels.index(name) for name in mark.labels if name in labels)
-            allowed = numbers[mark.labels]
-            start, end = row[:2] if mark.exact and any(allowed) else row[2:]
+        for annotation, row in zip(
+            own, (np.stack([*touched, *inside], axis=1) + first).tolist(), strict=True
+        ):
+            if annotation.labels not in numbers:
+                numbers[annotation.labels] = frozenset(
+                    labels.index(name) for name in annotation.labels if name in labels
+                )
+            allowed = numbers[annotation.labels]
+            start, end = row[:2] if annotation.exact and any(allowed) else row[2:]
             if start < end and allowed:
-                yield Placed(start, end, allowed, mark), [start, end] == row[2:]
+                yield PlacedAnnotation(start, end, allowed, annotation), [start, end] == row[2:]
 
 
-def _merge_equal_spans(marks: list[Placed]) -> list[Placed]:
-    """One span that two marks call entities of different classes is an entity of either."""
-    entities: dict[tuple[int, int, bool], list[Placed]] = defaultdict(list)
+def _merge_equal_spans(annotations: list[PlacedAnnotation]) -> list[PlacedAnnotation]:
+    """One span that two annotations call entities of different classes is an entity of either."""
+    entities: dict[tuple[int, int, bool], list[PlacedAnnotation]] = defaultdict(list)
     others = []
-    for placed in marks:
-        if placed.mark.exact and not placed.mark.negated and 0 not in placed.labels:
-            entities[placed.start, placed.end, placed.mark.source == "seed"].append(placed)
+    for placed in annotations:
+        if placed.annotation.exact and not placed.annotation.negated and 0 not in placed.labels:
+            entities[placed.start, placed.end, placed.annotation.source == "seed"].append(placed)
         else:
             others.append(placed)
     return others + [
@@ -167,12 +171,18 @@ def _merge_equal_spans(marks: list[Placed]) -> list[Placed]:
     ]
 
 
-def _precedence(placed: Placed) -> tuple[bool, bool, int]:
+def _precedence(placed: PlacedAnnotation) -> tuple[bool, bool, int]:
     """People before seeds, entities before O, and the longer first."""
-    return placed.mark.source == "seed" or not placed.mark.hard, 0 in placed.labels, placed.start - placed.end
+    return (
+        placed.annotation.source == "seed" or not placed.annotation.hard,
+        0 in placed.labels,
+        placed.start - placed.end,
+    )
 
 
 class _Builder:
+    """Collects the hard annotations into constraints, one at a time."""
+
     def __init__(self, n_words: int, n_labels: int) -> None:
         self.everything = frozenset(range(n_labels))
         self.sets, self.numbers = [self.everything], {self.everything: 0}
@@ -180,11 +190,11 @@ class _Builder:
         self.entities: list[tuple[int, int, int]] = []
         self.needed: list[tuple[int, int, int]] = []
 
-    def add(self, placed: Placed) -> bool:
-        """Apply a mark, and say whether it agreed with the earlier ones. An entity applies only whole."""
-        start, end, labels, mark = placed
-        labels = self.everything - labels if mark.negated else labels
-        whole, size = mark.exact and any(labels), end - start
+    def add(self, placed: PlacedAnnotation) -> bool:
+        """Apply an annotation, and say whether it agreed with the earlier ones. An entity applies whole."""
+        start, end, labels, annotation = placed
+        labels = self.everything - labels if annotation.negated else labels
+        whole, size = annotation.exact and any(labels), end - start
         narrowed = {old: self.sets[old] & labels for old in set(self.allowed[start:end])}
         agrees = all(narrowed.values())
         if whole:

@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._util.arrays import Array, Bools, Floats, Ints, offsets_of, ranges, run_of
+from .._util.arrays import Array, Bools, Floats, Ints, ranges, run_of
 from ..errors import ModelError
-from .characters import COMBINING, DIGIT, KIND_MASK, SYMBOL, describe
+from .characters import COMBINING, KIND_MASK, SYMBOL, describe
 from .cutting import KeptTerms, in_plain_words, recut_at
-from .gaps import CharacterSequence, GapWeights, WordHashes, fit, log_odds, word_hashes
+from .gap_proposals import LEAST_MARGIN, propose_changes
+from .gaps import CharacterSequence, GapWeights, WordHashes, fit, word_hashes
 from .matching import FORMAT_1, TermMatching
 from .spelling import code_points
 from .text import Corpus
@@ -26,7 +27,6 @@ _RARE_CUT = 0.005  # Two kinds of character that are cut apart less often than t
 # The log odds that a change needs, by how well the training words bear it out.
 _JOIN_MARGINS = 6.5, 2.5, 1.0  # The joined word is unknown; it is known; it is known and a part is not.
 _SPLIT_MARGINS = 6.0, 5.0, 3.5  # Of the words on the two sides, none is known; one is; both are.
-_LEAST_MARGIN = 0.5
 # A document with one clear change in this many words came from another tokenizer, and its margins are lower.
 _FOREIGN_WORDS, _FOREIGN_DISCOUNT = 100, 2.5
 
@@ -69,14 +69,14 @@ class Units:
 
         margins += np.clip(np.log10(50_000 / len(corpus)), 0, None)  # Little text makes a rash classifier.
         if text.touches.sum() < 0.05 * len(between):
-            margins[0] = _LEAST_MARGIN  # The text came cut, so words that touch are from another tokenizer.
+            margins[0] = LEAST_MARGIN  # The text came cut, so words that touch are from another tokenizer.
         return cls(fit(line, gaps[examples], is_boundary[examples]), margins, separable, known, *rules)
 
     def recut(self, corpus: Corpus) -> Corpus:
         """The same characters at the same offsets, cut as the training text was."""
         if corpus.matching != self.matching:
             corpus = replace(corpus, matching=self.matching)
-        came_cut = not corpus.touches.any() and corpus.sentences_given.all()
+        came_cut = all(corpus.sentences_given) and not corpus.touches.any()
         if came_cut or self.matching == FORMAT_1:
             return self._classified(corpus)
         return self.terms.apply(self._classified(in_plain_words(corpus)))
@@ -86,21 +86,16 @@ class Units:
         if not len(self.weights) or not len(corpus):
             return corpus
         text = _DescribedCorpus(corpus)
-        joined, (split, places) = np.flatnonzero(text.touches), self._doubtful_places(text)
-        if not len(joined) and not len(split):
-            return corpus
-
         line = text.line()
-        join_odds = self._join_odds(text, line, joined)
-        split_odds = log_odds(line, line.starts[split] + places, self.weights)
-        joins, splits = join_odds > _LEAST_MARGIN, split_odds > _LEAST_MARGIN
-        joined, split, places = joined[joins], split[splits], places[splits]
-        if not len(joined) and not len(split):
+        found = propose_changes(line, text.lengths, text.touches, self.weights, self.separable, self.known)
+        if not len(found.word):
             return corpus
 
+        joined, _, join_odds = found.take(found.place == 0)
+        split, places, split_odds = found.take(found.place > 0)
         join_support, split_support = self._support(text, line, joined, line.starts[split] + places)
-        joins = _accepted(corpus, joined, join_odds[joins] - self.margins[0, join_support])
-        splits = _accepted(corpus, split, split_odds[splits] - self.margins[1, split_support])
+        joins = _accepted(corpus, joined, join_odds - self.margins[0, join_support])
+        splits = _accepted(corpus, split, split_odds - self.margins[1, split_support])
         if not joins.any() and not splits.any():
             return corpus
         return recut_at(corpus, joined[joins], split[splits], places[splits])
@@ -135,37 +130,6 @@ class Units:
     def _knows(self, characters: Ints, starts: Array, ends: Array) -> Bools:
         keys = word_hashes(characters, starts, ends)
         return self.known.take(np.searchsorted(self.known, keys), mode="clip") == keys
-
-    def _doubtful_places(self, text: "_DescribedCorpus") -> tuple[Array, Ints]:
-        """Where words that training never saw might be split: the words, and the places within them."""
-        kinds = text.spellings & KIND_MASK
-        is_open = np.append(False, self.separable.ravel().take(kinds[:-1] * _KINDS + kinds[1:]))
-        is_open[text.bounds[:-1]] = False
-        gaps = np.flatnonzero(is_open)
-        owner = run_of(text.bounds, gaps)
-        types, counts = np.unique(owner, return_counts=True)
-        unknown = np.repeat(~self._knows(text.spellings, text.bounds[types], text.bounds[types + 1]), counts)
-        owner, places = owner[unknown], (gaps - text.bounds[owner])[unknown].astype(np.int32)
-
-        counts = np.bincount(owner, minlength=len(text.corpus.types))
-        word = np.flatnonzero((counts > 0).take(text.corpus.words))
-        first, counts = offsets_of(counts)[text.corpus.words[word]], counts[text.corpus.words[word]]
-        return np.repeat(word, counts), places[ranges(first, first + counts)]
-
-    def _join_odds(self, text: "_DescribedCorpus", line: CharacterSequence, words: Array) -> Floats:
-        """The log odds that each of the words is one with the word that it touches before it."""
-        gaps = line.starts[words]
-        odds = -log_odds(line, gaps, self.weights)
-        # Where training has no cut to learn from, a space may hide one (`do n't`, `5 mg`): ask its words.
-        left, right = line.kinds_round(gaps)
-        closed = np.flatnonzero(~self.separable[left, right])
-        start, gap = line.starts[words[closed] - 1], gaps[closed]
-        end = gap + text.lengths[words[closed]]
-        parts_known = self._knows(line.characters, start, gap) & self._knows(line.characters, gap, end)
-        alphanumeric = np.maximum(left, right)[closed] <= DIGIT
-        is_one = self._knows(line.characters, start, end) | (alphanumeric & ~parts_known)
-        odds[closed] = np.where(is_one, np.inf, -np.inf)
-        return odds
 
     def _support(
         self, text: "_DescribedCorpus", line: CharacterSequence, joined: Array, cuts: Array

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from spacy.attrs import ENT_IOB, IDX, ORTH, POS, SENT_START
@@ -13,7 +13,7 @@ from spacy.tokens import Doc
 
 from .._util.arrays import Array, Bools, Ints, offsets_of, ranges, run_of
 from ..corpus.matching import TermMatching
-from ..corpus.sentences import sentence_starts
+from ..corpus.sentences import has_inner_stop, sentence_starts
 from ..corpus.text import Corpus
 
 _ATTRIBUTES = [ORTH, IDX, SENT_START, POS, ENT_IOB]
@@ -24,7 +24,27 @@ _LINE_END = re.compile(r"\r\n|[\n\r\v\f\x85\u2028\u2029]")
 
 def corpus_of(docs: Iterable[Doc]) -> Corpus:
     """One document for each Doc. The Docs are neither changed nor kept, so they may come from a stream."""
-    return Tokens(docs).corpus()
+    plain = _one_plain_doc(docs[0]) if isinstance(docs, list) and len(docs) == 1 else None
+    return plain or Tokens(docs).corpus()
+
+
+def _one_plain_doc(doc: Doc) -> Corpus | None:
+    """What `Tokens` would give, at a fifth of its fixed cost, for a Doc without whitespace or sentences."""
+    table: Any = doc.to_array(_ATTRIBUTES).reshape(-1, len(_ATTRIBUTES)).T
+    ids: dict[int, int] = {}
+    words = [ids.setdefault(key, len(ids)) for key in table[0].tolist()]
+    types = list(map(doc.vocab.strings.__getitem__, ids))
+    joined = "".join(types)
+    if joined.split(maxsplit=1) != [joined] or any(table[2, 1:].tolist()) or any(table[3].tolist()):
+        return None
+    bounds, nothing = np.array([0, len(words)], np.int32), np.zeros(len(words), np.uint8)
+    columns = types, np.array(words, np.int32), table[1].astype(np.int32)
+    rest = bounds, nothing, np.zeros(1, np.bool_), TermMatching.of(doc.lang_)
+    corpus = Corpus(*columns, bounds, *rest)
+    if not has_inner_stop(corpus):
+        return corpus
+    starts = sentence_starts(corpus, nothing.astype(np.int32)).nonzero()[0]
+    return Corpus(*columns, np.append(starts, len(words)).astype(np.int32), *rest)
 
 
 class Tokens:

@@ -50,6 +50,11 @@ def align(doc: Doc, entities: Sequence[Entity], retokenize: bool) -> tuple[list[
     return [spans[i] for i in kept], [scores[i] for i in kept]
 
 
+def has_entity_annotation(doc: Doc) -> bool:
+    """`doc.has_annotation("ENT_IOB")`, several times faster."""
+    return bool(np.count_nonzero(doc.to_array(_ENTITY_ATTRIBUTES[:1])))
+
+
 def set_group(doc: Doc, key: str, spans: list[Span], scores: list[float]) -> None:
     doc.spans[key] = SpanGroup(doc, name=key, attrs={"scores": scores, "component": FACTORY}, spans=spans)
 

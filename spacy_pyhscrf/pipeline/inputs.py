@@ -117,7 +117,7 @@ class Reader:
         self.term_ids = [*_with_ids(seed_terms), *mentioned, *_with_ids(listed), *respelt]
         return TrainingData(
             corpus=corpus,
-            marks=text.annotations,
+            annotations=text.annotations,
             chosen=frozenset(text.chosen),
             seeds=seed_terms.terms,
             variants=variants,

@@ -13,8 +13,8 @@ from spacy.tokens import Doc, Span
 from .._util.arrays import Array, Bools, Ints, ranges, run_of
 from ..corpus.text import Corpus
 from ..model import Model
-from .documents import Tokens
-from .entities import Entity, from_last_run
+from .documents import Tokens, corpus_of
+from .entities import Entity, from_last_run, has_entity_annotation
 
 if TYPE_CHECKING:
     from ..linking.concepts import Concepts
@@ -32,9 +32,8 @@ def find_entities(
 
     With `beside`, the key of the component's span group, none overlaps an entity of another component.
     """
-    tokens = Tokens(docs)
-    corpus = model.units.recut(tokens.corpus())
-    blocked = None if beside is None else _blocked(docs, tokens, corpus, beside)
+    corpus = model.units.recut(corpus_of(docs))
+    blocked = None if beside is None else _blocked(docs, corpus, beside)
     edges, scores = model.tag(corpus, threshold=threshold, blocked=blocked, agree=agree)
     starts, ends = corpus.offsets[edges.start].tolist(), corpus.end_offsets[edges.end - 1].tolist()
     labels = list(map(model.labels.__getitem__, edges.label.tolist()))
@@ -51,7 +50,7 @@ def classify_spans(
     link_threshold: float | None,
 ) -> list[list[Entity]]:
     """Each Doc's given spans with their likeliest classes, in text order. They may overlap."""
-    corpus = model.units.recut(Tokens(docs).corpus())
+    corpus = model.units.recut(corpus_of(docs))
     doc, start, end = _places(given)
     first, last = _words_between(corpus, doc, start, end)
     kept = np.flatnonzero(first < last)
@@ -87,9 +86,11 @@ def _by_document(entities: list[Entity], bounds: Array) -> list[list[Entity]]:
     return [entities[first:last] for first, last in pairwise(bounds.tolist())]
 
 
-def _blocked(docs: Sequence[Doc], tokens: Tokens, corpus: Corpus, key: str) -> Bools | None:
+def _blocked(docs: Sequence[Doc], corpus: Corpus, key: str) -> Bools | None:
     """The words that other components have put in entities or blocked, if there are any."""
-    taken = tokens.taken(corpus)
+    if not any(map(has_entity_annotation, docs)):
+        return None
+    taken = Tokens(docs).taken(corpus)
     if not taken.any():
         return None
     taken[ranges(*_words_between(corpus, *_places([from_last_run(doc, key) for doc in docs])))] = False

@@ -111,7 +111,7 @@ class ExtraTeachers:
     def _ask(self, pipeline: TeacherPipeline, data: TrainingData) -> list[WeakSentence]:
         """The pipeline reads labelled sentences too, so that the combiner can see how good it is."""
         corpus = data.corpus
-        annotated = [number for number, marks in data.marks.items() if any(mark.hard for mark in marks)]
+        annotated = [number for number, marks in data.annotations.items() if any(mark.hard for mark in marks)]
         labelled = np.isin(run_of(corpus.documents, corpus.sentences[:-1]), annotated)
         chosen = choose_sentences(corpus, self.settings.teacher_words, labelled)
         texts = [corpus.text(*corpus.sentences[s : s + 2]) for s in chosen.tolist()]

@@ -17,7 +17,7 @@ class TrainingData:
     """Everything that the user gave for one training run, as integers and strings."""
 
     corpus: Corpus  # the unlabelled and the annotated documents together
-    marks: Mapping[int, Sequence[SpanAnnotation]] = field(default_factory=dict)  # by document
+    annotations: Mapping[int, Sequence[SpanAnnotation]] = field(default_factory=dict)  # by document
     seeds: TermLists = field(default_factory=dict)  # by class; under O, terms that are not entities
     variants: TermLists = field(default_factory=dict)  # by seed, its other spellings
     dictionary: TermLists = field(default_factory=dict)  # by class
@@ -34,7 +34,7 @@ class TrainingData:
     def named_classes(self) -> set[str]:
         """The classes of the user's own terms and annotations."""
         named = {label for terms in (self.seeds, self.dictionary) for label in terms if terms[label]}
-        sets = {mark.labels for marks in self.marks.values() for mark in marks if not mark.negated}
+        sets = {mark.labels for marks in self.annotations.values() for mark in marks if not mark.negated}
         return named.union(*sets) - {OUTSIDE}
 
 

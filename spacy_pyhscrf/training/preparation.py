@@ -45,7 +45,7 @@ class PreparedData:
     seeds: TermLists  # as the user gave them
     general: Corpus | None  # if PYHSMM is to seat it
     teacher_weight: float  # what a sentence labelled by the teachers counts; 0 if they are not to run
-    positive_only: bool  # whether the user's marks hardly say where entities are not
+    positive_only: bool  # whether the user's annotations hardly say where entities are not
     folds: Folds
     seed_boundaries: Ints | None  # see `boundaries_before`; None if entities may run across them
 
@@ -68,9 +68,13 @@ def prepare(
     if not len(corpus):
         raise PyhscrfError("There is no text to learn from: every document is empty.")
     seeds = with_variants(data.seeds, data.variants)
-    annotated = _annotated_documents(data.marks)
-    premarked = [number for number, marks in data.marks.items() if any(m.source == "seed" for m in marks)]
-    corpus, marks, n_repeated = place_annotations(
+    annotated = _annotated_documents(data.annotations)
+    premarked = [
+        number
+        for number, annotations in data.annotations.items()
+        if any(m.source == "seed" for m in annotations)
+    ]
+    corpus, annotations, n_repeated = place_annotations(
         corpus, _with_selection(data), set(annotated) - {*premarked}
     )
     if n_repeated:
@@ -78,7 +82,7 @@ def prepare(
     if len(corpus) > settings.max_words:
         matches = TermIndex.build([term for terms in seeds.values() for term in terms]).find(corpus)
         corpus = within_budget(
-            corpus, settings.max_words, _annotated_documents(marks), matches, rng, data.weak_documents
+            corpus, settings.max_words, _annotated_documents(annotations), matches, rng, data.weak_documents
         )
         summary.notes.append(
             f"The text has {len(data.corpus):,} words and the budget (max_words) is {settings.max_words:,}, "
@@ -93,10 +97,14 @@ def prepare(
 
     obeyed = settings.hard_seeds or not settings.seed_scorer  # Without the scorer nothing could weigh them.
     if obeyed:
-        terms, own = (seeds, of_seeds) if seeds or annotated or data.marks else (data.dictionary, matches)
+        terms, own = (
+            (seeds, of_seeds) if seeds or annotated or data.annotations else (data.dictionary, matches)
+        )
         found = seed_annotations(corpus, terms, hard=True, matches=own)
-        marks = merge_annotations(marks, {number: found[number] for number in found.keys() - premarked})
-    supervision = Supervision.build(corpus, marks, labels, harden=obeyed)
+        annotations = merge_annotations(
+            annotations, {number: found[number] for number in found.keys() - premarked}
+        )
+    supervision = Supervision.build(corpus, annotations, labels, harden=obeyed)
     supervision = dataclasses.replace(supervision, premarked=premarked)
     summary.warnings += supervision.warnings
     recut = _recut_sentences(corpus, supervision.cuttable(len(corpus)))
@@ -147,9 +155,9 @@ def _annotated_documents(annotations: Annotations) -> list[int]:
 
 def _with_selection(data: TrainingData) -> Annotations:
     """The annotations, with those of chosen sentences saying so themselves, as they may change document."""
-    return {**data.marks} | {
+    return {**data.annotations} | {
         number: [one if one.source in INFERRED else dataclasses.replace(one, source=CHOSEN) for one in own]
-        for number, own in data.marks.items()
+        for number, own in data.annotations.items()
         if number in data.chosen
     }
 
@@ -187,7 +195,9 @@ def _labels(data: TrainingData, settings: Settings) -> tuple[str, ...]:
 def _first_examples(data: TrainingData, label: str) -> tuple[bool, list[str], str, tuple[int, int]]:
     """A key that numbers the classes by their examples. By their names, a renaming would change the model."""
     seeds, entry = sorted(data.seeds.get(label, ())), min(data.dictionary.get(label, ()), default="")
-    places = ((number, one.start) for number, own in data.marks.items() for one in own if label in one.labels)
+    places = (
+        (number, one.start) for number, own in data.annotations.items() for one in own if label in one.labels
+    )
     return not seeds, seeds, entry, next(places, (0, 0))
 
 
@@ -197,7 +207,7 @@ def _one_of_each(labels: tuple[str, ...], classes: frozenset[str]) -> Edges:
 
 
 def _recut_sentences(corpus: Corpus, cuttable: Bools) -> Corpus:
-    """Join sentences that a marked span runs across, and cut very long ones."""
+    """Join sentences that a annotated span runs across, and cut very long ones."""
     bounds = corpus.sentences[cuttable[corpus.sentences]]
     long = np.flatnonzero(np.diff(bounds) > _LONGEST_SENTENCE)
     if len(long):

@@ -99,7 +99,7 @@ def ask_teachers(
     )
     lexicon = lexicon_of(statistics, general, data.language, settings.cache_dir)
     lexicon = with_pretrained(lexicon, statistics, data.vectors)
-    has_examples = len(prepared.term_matches.term) or prepared.supervision.soft.size or data.marks
+    has_examples = len(prepared.term_matches.term) or prepared.supervision.soft.size or data.annotations
     teachers = [*([SeedTeacher()] if settings.seed_scorer and has_examples else []), *data.teachers]
     text = TrainingText(
         corpus=corpus,

@@ -110,6 +110,3 @@ def merge_annotations(*sources: Mapping[int, Sequence[SpanAnnotation]]) -> dict[
         for document, annotations in source.items():
             merged[document].extend(annotations)
     return dict(merged)
-
-
-seed_marks, merge_marks = seed_annotations, merge_annotations

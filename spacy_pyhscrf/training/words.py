@@ -47,6 +47,6 @@ def _annotated_entities(data: TrainingData, documents: list[int]) -> Iterator[st
         text = "".join(
             " " * n + word for n, word in zip(gaps.tolist(), corpus.strings(first, last), strict=True)
         )
-        for span in data.marks[document]:
+        for span in data.annotations[document]:
             if span.exact and not span.negated and OUTSIDE not in span.labels:
                 yield " ".join(text[span.start : span.end].split())

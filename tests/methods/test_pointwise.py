@@ -125,8 +125,8 @@ def test_every_use_learns_the_kitchen(writing, models, use):
 def test_a_single_marked_word_teaches_a_new_name(writing, recipes):
     data = writing.data(recipes, ["Wait for tofu and then look again ."] * 3)
     marked = {len(recipes) + n: [SpanAnnotation(9, 13, ("FOOD",))] for n in range(3)}
-    for marks, expected in ((data.marks, []), (data.marks | marked, [("tofu", "FOOD")])):
-        model, _ = writing.train(dataclasses.replace(data, marks=marks), pointwise="search")
+    for marks, expected in ((data.annotations, []), (data.annotations | marked, [("tofu", "FOOD")])):
+        model, _ = writing.train(dataclasses.replace(data, annotations=marks), pointwise="search")
         assert writing.tag(model, "Wait for tofu and then look again .") == expected
 
 

@@ -144,7 +144,9 @@ def test_a_repeated_name_is_varied_within_its_class(writing):
 )
 def test_examples_are_added_as_annotation_but_never_against_a_persons(writing, mark, added):
     data = writing.data(["[Globex|ORG] hired [Bo|PER] rose fell"], ["Acme rose / Acme fell"])
-    prepared = prepared_for(dataclasses.replace(data, marks=data.marks | ({1: [mark]} if mark else {})))
+    prepared = prepared_for(
+        dataclasses.replace(data, annotations=data.annotations | ({1: [mark]} if mark else {}))
+    )
     lessons, summary = [], Summary()
 
     def learn(lesson, soft_labels):

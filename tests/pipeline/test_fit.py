@@ -151,7 +151,7 @@ def test_token_patterns_become_soft_marks(data_of, monkeypatch):
     code = [{"LOWER": "error"}, {"IS_DIGIT": True, "OP": "+"}]
     with pytest.warns(PyhscrfWarning, match="1 of the token patterns never match.*LIKE_URL"):
         data = data_of(["All is well", "Error 4 04 again"], {"CODE": [code, [{"LIKE_URL": True}]]})
-    assert data.marks == {1: [SpanAnnotation(0, 10, ("CODE",), "pattern", hard=False)]}
+    assert data.annotations == {1: [SpanAnnotation(0, 10, ("CODE",), "pattern", hard=False)]}
 
 
 def test_partial_annotations_say_nothing_of_unmarked_words(blank, data_of):

@@ -95,7 +95,11 @@ def test_annotations_as_dicts_and_pairs(nlp):
     record = {"text": "Fry leek", "spans": [{"start": 4, "end": 8, "label": "FOOD"}], "selection": "chosen"}
     data, _ = read(["Unlabelled"], annotations=[pair, doc, record, list(pair)])
     assert (
-        data.marks[1] == data.marks[2] == data.marks[3] == data.marks[4] == read(annotations=pair)[0].marks[0]
+        data.annotations[1]
+        == data.annotations[2]
+        == data.annotations[3]
+        == data.annotations[4]
+        == read(annotations=pair)[0].marks[0]
     )
     assert data.chosen == {3}
 

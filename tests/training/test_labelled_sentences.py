@@ -32,7 +32,7 @@ def with_articles(sentences):
 
 @pytest.fixture(scope="module")
 def labelled():
-    return trained(marks=marks_from(with_articles(TEXT[:60])))
+    return trained(annotations=marks_from(with_articles(TEXT[:60])))
 
 
 def test_labels_teach_where_spans_end_against_the_seeds(labelled):
@@ -54,7 +54,7 @@ def test_the_model_depends_on_neither_the_threads_nor_the_names_of_the_classes()
         return {"FOOD": "ZZ", "TOOL": "AA"}[label]
 
     def model(sentences, seeds, threads):
-        return trained(sentences, {"threads": threads}, seeds, marks=marks_from(sentences[:20]))[0]
+        return trained(sentences, {"threads": threads}, seeds, annotations=marks_from(sentences[:20]))[0]
 
     seeds = {
         "FOOD": ["garlic", "onion", "rice", "leek", "basil"],
@@ -74,7 +74,7 @@ def test_labels_that_cannot_be_predicted_are_estimated_at_chance(n_labelled):
     rng = random.Random(0)
     names = ["".join(rng.choices("bcdfghklmn", k=8)) for _ in range(200)]
     sentences = [(["we", "saw", name, "today"], [(2, 3, rng.choice("ABCD"))]) for name in names]
-    _, summary = trained(sentences, seeds={}, marks=marks_from(sentences[:n_labelled]))
+    _, summary = trained(sentences, seeds={}, annotations=marks_from(sentences[:n_labelled]))
     assert 0.1 < summary.estimate["f"] < 0.4
 
 
@@ -86,7 +86,7 @@ def test_a_useless_teacher_is_given_no_weight():
             starts = text.corpus.sentences[:-1]
             return SoftLabels(Edges.of(starts, starts + 1, np.ones(len(starts))), np.ones(len(starts)))
 
-    model, summary = trained(marks=marks_from(TEXT[:60]), teachers=[Verbs()])
+    model, summary = trained(annotations=marks_from(TEXT[:60]), teachers=[Verbs()])
     assert any(f"verbs {share}%" in note for note in summary.notes for share in range(3))
     assert f_score(model, kitchen_sentences(100, seed=1)) > 0.95
 
@@ -95,11 +95,11 @@ def test_a_useless_teacher_is_given_no_weight():
     ("given", "reason"),
     [
         ({}, "no sentence is labelled"),
-        ({"marks": marks_from(TEXT[:5])}, "there are 5, with"),
-        ({"marks": marks_from(TEXT[:40], outside=False)}, "partial labels"),
-        ({"marks": marks_from(TEXT[:40]), "chosen": frozenset(range(4, 40))}, "drawn at random"),
+        ({"annotations": marks_from(TEXT[:5])}, "there are 5, with"),
+        ({"annotations": marks_from(TEXT[:40], outside=False)}, "partial labels"),
+        ({"annotations": marks_from(TEXT[:40]), "chosen": frozenset(range(4, 40))}, "drawn at random"),
         (
-            {"marks": marks_from(TEXT[:40]), "settings": {"cross_validation": False}},
+            {"annotations": marks_from(TEXT[:40]), "settings": {"cross_validation": False}},
             "cross_validation is off",
         ),
     ],
@@ -134,7 +134,7 @@ def test_seeds_of_different_classes_are_not_fused():
 def test_the_users_own_labels_may_fuse_seeds():
     sentences = work_orders(fused=True)
     model, _ = trained(
-        sentences, seeds={"ACTION": ["replace"], "FAULT": ["blown"]}, marks=marks_from(sentences[:30])
+        sentences, seeds={"ACTION": ["replace"], "FAULT": ["blown"]}, annotations=marks_from(sentences[:30])
     )
     assert found_in(model, "replace blown part") == [("replace blown", "ACTION")]
 

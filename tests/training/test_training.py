@@ -36,7 +36,7 @@ def test_seeds_generalise_beyond_their_own_matches(kitchen, kitchen_seeds):
 
 
 def test_full_annotation_is_learned_and_carries_over_to_new_words(kitchen):
-    model, _ = trained(kitchen, marks=marks_from(kitchen))
+    model, _ = trained(kitchen, annotations=marks_from(kitchen))
     assert f_score(model, TEST) == 1
     assert found_in(model, "Heat some quinoa in a wok until it is warm .") == [
         ("quinoa", "FOOD"),
@@ -47,7 +47,7 @@ def test_full_annotation_is_learned_and_carries_over_to_new_words(kitchen):
 def test_sparse_annotation_gets_a_warning_and_full_annotation_none(kitchen):
     sparse = [(words, entities[: number % 5 == 0]) for number, (words, entities) in enumerate(kitchen)]
     for sentences, expected in (sparse, 1), (kitchen, 0):
-        _, summary = trained(sentences, settings={"epochs": 0}, marks=marks_from(sentences))
+        _, summary = trained(sentences, settings={"epochs": 0}, annotations=marks_from(sentences))
         assert sum("--partial" in warning for warning in summary.warnings) == expected
 
 
@@ -99,7 +99,7 @@ def test_a_dictionary_works_alone(kitchen):
 @pytest.mark.parametrize("seed_scorer", [True, False])
 def test_positive_only_annotation_does_not_collapse(kitchen, seed_scorer):
     marks = marks_from(kitchen[:200], outside=False)
-    model, _ = trained(kitchen, settings={"seed_scorer": seed_scorer}, marks=marks)
+    model, _ = trained(kitchen, settings={"seed_scorer": seed_scorer}, annotations=marks)
     assert f_score(model, TEST) > 0.8
 
 
@@ -112,7 +112,7 @@ def test_the_paper_preset_learns_its_seeds_and_the_generative_weight(kitchen, ki
 def test_long_entities_are_learned(kitchen):
     words = ["Read", *["The", "Big", "Book", "Of", "Very", "Good", "Things"] * 2, "today", "."]
     sentences = kitchen[:100] + [(words, [(1, 15, "TITLE")])] * 5
-    model, _ = trained(sentences, marks=marks_from(sentences))
+    model, _ = trained(sentences, annotations=marks_from(sentences))
     assert found_in(model, " ".join(words)) == [(" ".join(words[1:15]), "TITLE")]
 
 
@@ -129,7 +129,7 @@ def test_annotation_outranks_a_seed(kitchen, kitchen_seeds):
         number: [mark(words, t, t + 1, "O") for t, word in enumerate(words) if word == "butter"]
         for number, (words, _) in enumerate(kitchen)
     }
-    model, _ = trained(kitchen, seeds=kitchen_seeds, marks=marks)
+    model, _ = trained(kitchen, seeds=kitchen_seeds, annotations=marks)
     assert ("butter", "FOOD") not in found_in(model, "Season with butter before you serve .")
 
 
