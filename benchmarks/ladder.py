@@ -26,7 +26,9 @@ Results = dict[tuple[str, str, int], dict[str, Any]]  # by tagger, corpus and la
 def run(root: Path, tagger: str, corpus: str, size: int) -> dict[str, Any]:
     dataset = Dataset(root, corpus)
     seeds, sample, language = dataset.seeds(10), dataset.sample(size) if size else [], dataset.language
-    if tagger == "EntityRuler":
+    if tagger == "EntityRuler":  # It needs the seeds cut into words as the corpus cuts them.
+        cut = {term.replace(" ", ""): term for terms in dataset.terms.values() for term in reversed(terms)}
+        seeds = {label: [t if " " in t else cut.get(t, t) for t in terms] for label, terms in seeds.items()}
         for entity in (entity for doc in sample for entity in doc.ents):
             seeds.setdefault(entity.label_, []).append(" ".join(token.text for token in entity))
         return {"f": f_score(entity_ruler(language, seeds), dataset.test)}

@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
 
 from .._util.progress import say
 from .._util.reading_log import reading_shown
@@ -30,6 +31,17 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+
+
+class _Command(TyperCommand):
+    """Warns of an option that takes one value and is given several, as in `--sheet 2024 --sheet 2025`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = [argument.partition("=")[0] for argument in args]
+        for option in self.params:
+            if not option.multiple and sum(map(given.count, option.opts)) > 1 and option.opts[0][0] == "-":
+                say(f"Warning: {option.opts[0]} takes one value, so only the last one counts.")
+        return super().parse_args(ctx, args)
 
 
 def command(name: str) -> Callable[[Command], Command]:
@@ -48,7 +60,7 @@ def command(name: str) -> Callable[[Command], Command]:
                 function(*args, **kwargs)
                 sys.stdout.flush()
 
-        app.command(name, no_args_is_help=True)(run)
+        app.command(name, cls=_Command, no_args_is_help=True)(run)
         return function
 
     return register

@@ -156,6 +156,7 @@ def _records(
         tally["documents"] += 1
         tally["annotated"] += passage.annotations is not None
         tally["with fields"] += any(isinstance(value, list | dict) for value in passage.fields.values())
+        tally["with fields"] += {"start", "end"} <= {key.lower().partition("_")[0] for key in passage.fields}
         tally["spans"] += sum(not is_outside(span) for span in spans)
         yield _annotated(passage, nlp, partial)
     if summary:

@@ -17,6 +17,7 @@ from .term_names import ID_NAMES, LIST_NAMES, TERM_NAMES, VARIANT_NAMES, standar
 
 _POSITION_FIRST = re.compile(r"^[BI]-(?=\S)")
 _POSITION_LAST = re.compile(r"(?<=\S)-[BI]$")
+_CELL_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|NUM|NULL|DIV/0)!)")
 _SEVERAL = re.compile(r"[,;|] |[\n、，]|(?<=[^\W\d]{2})[,;|](?=[^\W\d]{2})")  # between terms in one string
 _INVISIBLE = re.compile("[\0\u200b\u2060\ufeff]")
 
@@ -131,6 +132,8 @@ class TermCollector:
     def _class(self, label: Any) -> list[str]:
         if not isinstance(label, str | int) or not _tidy(str(label)):
             raise ValueError(f"a class needs a name, and has {label!r:.40}")
+        if _CELL_ERROR.fullmatch(str(label)):
+            raise ValueError(f"a class needs a name, and has the spreadsheet's error {label}")
         return self.terms.setdefault(str(label), [])
 
     def tidied(self) -> Terms:

@@ -173,3 +173,8 @@ def test_one_line_says_what_was_read(save):
     with reading_shown(lines.append):
         read_terms(path)
     assert lines == [f"Read {path} as csv (utf-8, without 'note'): 3 terms (FOOD 2, TOOL 1), 1 with an id."]
+
+
+def test_a_spreadsheets_error_is_no_class(save):
+    with pytest.raises(FileError, match="#N/A"):
+        read_terms([save("term,label\npump,PART\nseal,#N/A\n", "lookup.csv")])

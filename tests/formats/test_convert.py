@@ -68,3 +68,14 @@ def test_bad_input_gives_a_message_and_no_file(tmp_path):
     assert result.exit_code == 1 and "standard input, line 2: is not valid JSON" in result.stderr
     assert "end the name in" in convert("-", tmp_path / "a.xyz", input="a").stderr
     assert list(tmp_path.iterdir()) == []
+
+
+def test_offsets_in_columns_are_not_passed_over_in_silence(tmp_path):
+    (tmp_path / "a.csv").write_text("text,start,end,label\nFry the garlic,8,14,FOOD\n")
+    assert "no entities were found" in convert(tmp_path / "a.csv", "-").stderr
+
+
+def test_an_option_that_is_given_twice_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text("a,b\nFry the garlic,Wash the pan\n")
+    result = convert(tmp_path / "a.csv", "-", "--column", "a", "--column=b")
+    assert "--column takes one value" in result.stderr and "Wash the pan" in result.stdout

@@ -111,3 +111,13 @@ def test_splitting_neither_adds_nor_moves_sentence_boundaries(starts, after):
     split_tokens(doc, {0: [1], 1: [1]})
     assert [token.text for token in doc] == ["a", "b", "c", "d", "New York"]
     assert [token.is_sent_start for token in doc] == after
+
+
+@pytest.mark.parametrize("text", ["", "Fry", "Fry it. Then eat, Dr. Who!", "Fry  it\nnow", "a b a b ."])
+def test_the_quick_way_for_one_doc_gives_what_a_batch_gives(text):
+    doc = spacy.blank("en")(text)
+    quick, usual = corpus_of([doc]), Tokens([doc]).corpus()
+    assert quick.strings(0, len(quick)) == usual.strings(0, len(usual)) and quick.matching == usual.matching
+    for name in "offsets", "sentences", "documents", "tags", "has_sentences":
+        ours, theirs = getattr(quick, name), getattr(usual, name)
+        assert ours.tolist() == theirs.tolist() and ours.dtype == theirs.dtype
