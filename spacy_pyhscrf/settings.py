@@ -45,6 +45,7 @@ class Settings:
     seat_general: bool = False
     base_measure: Literal["spelling", "uniform"] = "spelling"
     open_classes: bool = True
+    entity_length: float | None = None  # the mean, in words; None is resampled
     generative_weight: float | None = None  # at the start; None is as the other weights
     sweeps: int = 1
     sweep_weight: float = 0.02
@@ -138,6 +139,7 @@ PRESETS["paper-plus"] = PRESETS["paper"] | {
     "all_chunks": False,
     "epochs": 2,
     "open_classes": True,
+    "entity_length": 2.3,
     "base_measure": "spelling",
     "domain_ratio": 5.0,
     "iterations": 8,
@@ -160,6 +162,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "entity_share": (0.001, 1),
     "max_length": (1, MAX_CHUNK_WORDS),
     "beam": (1, 1000),
+    "entity_length": (1.01, 20),
     "generative_weight": (0, 5),
     "sweep_weight": (0, 2),
     "batch_words": (1, 100_000),

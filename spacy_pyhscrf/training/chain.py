@@ -10,7 +10,7 @@ from ..corpus.text import Corpus
 from ..crf.spelling import word_keys
 from ..lattice.lattice import Lattice, Potentials
 from ..pyhsmm.customers import Segmentation
-from ..pyhsmm.generative import GenerativeModel
+from ..pyhsmm.generative import LENGTH_SHAPE, GenerativeModel, length_distribution
 from ..pyhsmm.hierarchy import Words
 from ..pyhsmm.sampler import Sampler
 from ..pyhsmm.spelling import SpellingEstimator
@@ -24,6 +24,7 @@ class Chain(NamedTuple):
     words: Words
     path: Segmentation
     spelling: SpellingEstimator | None  # None if the base measure is uniform
+    entity_length: float | None  # the mean; None if it is resampled
 
     @classmethod
     def start(
@@ -53,9 +54,9 @@ class Chain(NamedTuple):
         path = Segmentation.all_outside(len(corpus)) if seated else Segmentation.unseated(len(corpus))
         keys = texts[corpus][corpus.words]
         if settings.base_measure == "uniform":
-            return cls(sampler, Words.unspelled(keys, n_labels), path, None)
+            return cls(sampler, Words.unspelled(keys, n_labels), path, None, settings.entity_length)
         spelling = _spelling_estimator(corpus, general, n_labels, settings.min_count)
-        return cls(sampler, Words(keys, corpus.words, spelling.lift), path, spelling)
+        return cls(sampler, Words(keys, corpus.words, spelling.lift), path, spelling, settings.entity_length)
 
     def resample(
         self,
@@ -73,6 +74,9 @@ class Chain(NamedTuple):
     def update_parameters(self) -> None:
         """After a sweep, resample the hyperparameters and estimate the base measure again."""
         self.sampler.resample_hyperparameters()
+        if self.entity_length:
+            p_continue = (self.entity_length - 1) / (self.entity_length - 1 + LENGTH_SHAPE)
+            self.sampler.base = self.sampler.base._replace(lengths=length_distribution(p_continue))
         if self.spelling:
             self.spelling.update(self.path.count_labels(self.words))
 

@@ -5,6 +5,7 @@ from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.model import Model
 from spacy_pyhscrf.settings import Settings
 from spacy_pyhscrf.training import TrainingData, train
+from spacy_pyhscrf.training.chain import Chain
 from spacy_pyhscrf.training.domain_words import barred_words
 from tests.conftest import FRAMES
 from tests.training.common import corpus_from, found_in
@@ -27,3 +28,11 @@ def test_it_finds_new_words_and_no_barred_word_also_when_stored(kitchen, kitchen
     assert found_in(model, "Wash the wok and dry it well .") == [("wok", "TOOL")]
     found = found_in(model, "Season with table before you serve garlic .", threshold=1e-6)
     assert found == [("garlic", "FOOD")]
+
+
+def test_the_mean_length_of_entities_can_be_fixed():
+    settings, rng = Settings(entity_length=2.3), np.random.default_rng(0)
+    chain = Chain.start(corpus_from(["Fry it"]), None, 2, settings, rng, seated=True)
+    chain.update_parameters()
+    lengths = chain.sampler.base.lengths
+    np.testing.assert_allclose(lengths @ np.arange(len(lengths)), 2.3)
