@@ -33,7 +33,7 @@ def propose(
         (position_scores, transitions, sentences, longest, float(beam)),
         np.empty(4 * n_words, np.int64),
     )
-    while (count := _propose(*given, *scratch, codes)) > len(codes):
+    while (count := propose_into(*given, *scratch, codes)) > len(codes):
         codes = np.empty(count, np.int64)
     return codes[:count]
 
@@ -60,7 +60,7 @@ def _list_edges(sentences: Ints, blocked: Bools, longest: int, n_labels: int, co
 
 
 @kernel
-def _propose(
+def propose_into(
     position_scores: Floats,  # [N, 4, Z]
     transitions: Doubles,  # [Z + 1, Z + 1]
     sentences: Ints,

@@ -43,7 +43,7 @@ class Lattice(NamedTuple):
         codes.sort(kind="stable" if len(codes) > 16 * n_words else None)  # Stable merges long sorted runs.
         start, end, label, chunk, first_link = np.empty((5, len(codes) + 1), np.int32)
         first_edge, first_chunk = np.zeros((2, n_words + 2), np.int32)
-        size = _index(codes, start, end, label, chunk, first_edge, first_chunk, first_link)
+        size = index_edges(codes, start, end, label, chunk, first_edge, first_chunk, first_link)
         columns = codes[:size], start[:size], end[:size], label[:size], chunk[:size]
         return cls(*columns, first_edge, first_chunk, first_link[: size + 1], sentences)
 
@@ -84,7 +84,7 @@ class Potentials(NamedTuple):
 
 
 @kernel
-def _index(
+def index_edges(
     codes: Codes,  # sorted; left without duplicates, and their number is returned
     start: Ints,
     end: Ints,

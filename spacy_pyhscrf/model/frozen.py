@@ -1,6 +1,7 @@
 """A trained model, and all that can be asked of it."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .decoding import best_entities
 from .explanation import explain
 from .parts import ModelParts
 from .scoring import ScoredPiece, WordTypes, score_corpus
+from .short_text import MOST_WORDS, ShortTextScorer
 
 
 class Model(ModelParts):
@@ -44,7 +46,9 @@ class Model(ModelParts):
             return edges, calibrated(probabilities, self.calibration)
         threshold = self.threshold if threshold is None else threshold
         least = before_calibration(threshold, self.calibration)
-        edges, probabilities = self._gather(pieces, min(least, 0.01) if agree else least)
+        least = min(least, 0.01) if agree else least
+        found = self._short_text(corpus, types, least) if blocked is None else None
+        edges, probabilities = found or self._gather(pieces, least)
         if agree:
             from .agreement import agreed  # Like the optional methods, imported only if it is on.
 
@@ -91,6 +95,22 @@ class Model(ModelParts):
 
     def __reduce__(self) -> tuple[object, tuple[bytes]]:
         return Model.from_bytes, (self.to_bytes(),)
+
+    @cached_property
+    def _idle_scorers(self) -> list[ShortTextScorer] | None:
+        """A thread takes one from here and puts it back. None if they do not serve this model."""
+        return [] if ShortTextScorer.serves(self) else None
+
+    def _short_text(self, corpus: Corpus, types: WordTypes, minimum: float) -> tuple[Edges, Floats] | None:
+        if self._idle_scorers is None or not 0 < len(corpus.words) <= MOST_WORDS:
+            return None
+        try:
+            scorer = self._idle_scorers.pop()
+        except IndexError:
+            scorer = ShortTextScorer(self)
+        found = scorer.candidates(self, corpus, types, float(minimum))
+        self._idle_scorers.append(scorer)
+        return found
 
     def _gather(self, pieces: Iterable[ScoredPiece], minimum: float | None) -> tuple[Edges, Floats]:
         """The entity edges with this probability, or with no `minimum` those of the best path."""
