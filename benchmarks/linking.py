@@ -116,19 +116,28 @@ def speed(data: Dataset) -> None:
     stored, started = component_of(large).to_bytes(), time.process_time()
     component_of(large).from_bytes(stored)
     loading = time.process_time() - started
-    documents = [Doc(usual.vocab, [word.text for word in doc]) for doc in data.test]
-    sentences = [Doc(usual.vocab, [w.text for w in sent]) for doc in data.test[:20] for sent in doc.sents]
+    compare_speeds(usual, large, data)
+    print(f"The large model has {len(stored) / 1e6:.0f} MB, and loads in {loading:.1f} s.")
 
-    def seconds(nlp: Language, docs: list[Doc], batch_size: int) -> float:
-        copies, started = [doc.copy() for doc in docs], time.process_time()
-        list(nlp.pipe(copies, batch_size=batch_size))
+
+def compare_speeds(usual: Language, large: Language, data: Dataset) -> None:
+    """The two take turns on parts of the text. No text is repeated, since a model remembers its links."""
+
+    def seconds(nlp: Language, spans: Sequence[Doc | Span], batch_size: int) -> float:
+        docs, started = [Doc(nlp.vocab, [word.text for word in span]) for span in spans], time.process_time()
+        list(nlp.pipe(docs, batch_size=batch_size))
         return time.process_time() - started
 
+    for nlp in usual, large:  # The kernels are loaded on first use.
+        seconds(nlp, data.pool[:5], 1000)
+    unseen = [*data.test, *data.pool[200:]]
+    documents, sentences = unseen[:-60], [sentence for doc in unseen[-60:] for sentence in doc.sents]
     print_header("words/s", "no dictionary", "500,000 terms with ids", "ratio")
-    for name, docs, size in ("batches", documents, 1000), ("a sentence a call", sentences, 1):
-        times = np.min([[seconds(nlp, docs, size) for nlp in (usual, large)] for _ in range(3)], axis=0)
-        print_row(name, *(f"{sum(map(len, docs)) / t:,.0f}" for t in times), f"{times[0] / times[1]:.2f}")
-    print(f"The large model has {len(stored) / 1e6:.0f} MB, and loads in {loading:.1f} s.")
+    for name, spans, size in ("batches", documents, 1000), ("a sentence a call", sentences, 1):
+        times = np.sum(
+            [[seconds(nlp, spans[i::6], size) for nlp in (usual, large)] for i in range(6)], axis=0
+        )
+        print_row(name, *(f"{sum(map(len, spans)) / t:,.0f}" for t in times), f"{times[0] / times[1]:.2f}")
 
 
 def main() -> None:

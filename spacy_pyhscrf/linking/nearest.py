@@ -41,14 +41,15 @@ class _Tables(NamedTuple):
     """The T terms, from the lightest up, and their V words."""
 
     terms: _Phrases
-    term_weights: Floats  # [T] the sum of the words' weights
     spellings: Spellings
     variants: VariantIndex
     endings: Keys
     synonyms: Keys  # sorted: word << 32 | its synonym
     weights: Floats  # [V + 1] the last is that of an unknown word
     first_posting: Ints  # [V + 1]
-    postings: Ints  # the terms that hold each word, ascending
+    postings: Ints  # [P] the terms that hold each word, ascending
+    posting_weights: Floats  # [P] the sum of the weights of each one's words
+    posting_labels: Ints  # [P]
 
 
 class NearestTerms:
@@ -69,16 +70,18 @@ class NearestTerms:
         self._order = order = np.argsort(totals, kind="stable")
         sizes, words = np.diff(first)[order], words[ranges(first[order], first[order + 1])]
         pairs = np.sort(words.astype(np.int64) << 32 | np.arange(len(terms)).repeat(sizes))
+        postings = pairs.astype(np.int32)
         self._tables = _Tables(
             _Phrases(offsets_of(sizes), words, labels[order]),
-            totals[order],
             spellings,
             VariantIndex.of(spellings),
             everyday.endings,
             synonyms,
             weights,
             offsets_of(frequencies),
-            pairs.astype(np.int32),
+            postings,
+            totals[order][postings],
+            labels[order][postings],
         )
 
     def find(
@@ -194,11 +197,11 @@ def _find_terms(
                 other, most = similar.words[q, i], reach + similar.gains[q, i]
                 if most <= bar * (weight + tables.weights[other]):
                     continue
-                for term in tables.postings[tables.first_posting[other] : tables.first_posting[other + 1]]:
-                    total = weight + tables.term_weights[term]
+                for at in range(tables.first_posting[other], tables.first_posting[other + 1]):
+                    term, total = tables.postings[at], weight + tables.posting_weights[at]
                     if most <= bar * total:
                         break
-                    if tables.terms.labels[term] == mentions.labels[m]:
+                    if tables.posting_labels[at] == mentions.labels[m]:
                         score = _gain(words, similar, tables, int64(term)) / total
                         if score > bar and among[numbers[term]]:
                             best[m], bar = numbers[term], score

@@ -19,7 +19,7 @@ from ..corpus.spelling import code_points
 _STEM, _ENDING, _CUT = 3, 3, 6  # Letters: the least in a stem, and the most in an ending and a truncation.
 _LONG_STEM = 7  # Words that share so many letters may have any endings, and a letter more in them.
 _LONGEST = 40  # A longer word has no variants.
-_MOST_COMPARED = 16  # words under one hash
+_MOST_COMPARED = 8  # words under one hash; the word that it is the whole of comes first
 _PART = np.uint64(2**28)  # This bit of an entry says that its hash is not of the whole word.
 _NUMBER, _HASH = np.uint64(2**28 - 1), np.uint64(2**64 - 2**29)  # the bits below and above that
 
