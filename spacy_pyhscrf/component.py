@@ -21,11 +21,13 @@ from ._util.batching import batches
 from .errors import ModelError, PyhscrfError, PyhscrfWarning
 from .pipeline.entities import (
     FACTORY,
+    REALIGN,
     Entity,
     align,
     from_last_run,
     has_entity_annotation,
     merge_ents,
+    realign_groups,
     score_of,
     set_first_ents,
     set_group,
@@ -47,6 +49,7 @@ _UNTRAINED = b"untrained\n"  # Not an empty file, which is what a full disk leav
 Value = TypeVar("Value")
 
 Span.set_extension("pyhscrf_score", getter=score_of, force=True)
+Language.component(REALIGN, func=realign_groups)
 
 
 @dataclasses.dataclass(frozen=True)

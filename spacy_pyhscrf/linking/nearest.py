@@ -19,12 +19,12 @@ import numpy as np
 
 from .._util.arrays import Array, Bools, Floats, Ints, Keys, offsets_of, ranges
 from .._util.hashing import mix_all
-from .._util.jit import int64, kernel, routine
+from .._util.jit import int64, kernel, prefetch_row, routine
 from .everyday import EverydayWords
 from .words import Spellings, VariantIndex, add_variants, add_word, first_at_least, words_of
 
 _MOST_WORDS = 32  # A longer mention or term is matched exactly or not at all.
-_MOST_SIMILAR = 24  # words for each word of a mention
+_MOST_SIMILAR = 10  # words for each word of a mention
 _SYNONYM = 0.8  # the similarity of two synonyms
 _MOST_SYNONYMS = 8  # Of the terms that differ in one place, each is paired with this many others.
 
@@ -190,6 +190,8 @@ def _find_terms(
             words[at] = word
             weight += similar.weights[word]
             reach += similar.best_gains[word]
+            for other in similar.words[word, : similar.counts[word]]:
+                _prefetch_postings(tables, int64(other))
         best[m], bar = -1, threshold - 1e-6
         for q in words:
             reach -= similar.best_gains[q]
@@ -201,11 +203,22 @@ def _find_terms(
                     term, total = tables.postings[at], weight + tables.posting_weights[at]
                     if most <= bar * total:
                         break
+                    if at + 4 < len(tables.postings):
+                        prefetch_row(tables.terms.first, int64(tables.postings[at + 4]))
+                        prefetch_row(tables.terms.words, int64(tables.terms.first[tables.postings[at + 2]]))
                     if tables.posting_labels[at] == mentions.labels[m]:
                         score = _gain(words, similar, tables, int64(term)) / total
                         if score > bar and among[numbers[term]]:
                             best[m], bar = numbers[term], score
         scores[m] = bar if best[m] >= 0 else 0
+
+
+@routine
+def _prefetch_postings(tables: _Tables, word: int) -> None:
+    first = int64(tables.first_posting[word])
+    prefetch_row(tables.postings, first)
+    prefetch_row(tables.posting_weights, first)
+    prefetch_row(tables.posting_labels, first)
 
 
 @routine

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._util.arrays import Bools, Floats, Ints, Keys, offsets_of
 from .._util.hashing import mix, mix_run, position_of
-from .._util.jit import int64, kernel, routine
+from .._util.jit import int64, kernel, prefetch_row, routine
 from ..corpus.spelling import code_points
 
 _STEM, _ENDING, _CUT = 3, 3, 6  # Letters: the least in a stem, and the most in an ending and a truncation.
@@ -119,6 +119,8 @@ def add_variants(
 ) -> int:
     """Add the variants of one query to `found`, as far as there is room. Returns the new count."""
     entries, size = index.entries, int64(queries.bounds[query + 1] - queries.bounds[query])
+    for i in range(_n_hashes(queries, query)):  # A large index is not in the processor's cache.
+        prefetch_row(entries, int64(index.buckets[_hash(queries, query, i) >> index.shift]))
     for i in range(_n_hashes(queries, query)):
         key = _hash(queries, query, i)
         # A beginning that is too short for a stem, or leaves too much for an ending, must be a whole word.
@@ -127,7 +129,7 @@ def add_variants(
         start, end = index.buckets[key >> index.shift], index.buckets[(key >> index.shift) + np.uint64(1)]
         first = start + first_at_least(entries[start:end], key)
         for at in range(first, min(first + _MOST_COMPARED, end)):
-            if entries[at] & mask != key:
+            if entries[at] & mask != key or count == len(found):
                 break
             word = int64(entries[at] & _NUMBER)
             similarity = _similarity(queries, query, vocabulary, word, endings)

@@ -3,7 +3,7 @@
 import traceback
 from bisect import bisect_left
 from collections.abc import Sequence
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,8 @@ from spacy.tokens import Doc, Span, SpanGroup
 
 from .._util.arrays import Array, Bools
 
-FACTORY = "pyhscrf"
+FACTORY, REALIGN = "pyhscrf", "pyhscrf_realign"
+_PLACES = "pyhscrf_places"
 _INSIDE, _OUTSIDE, _BEGINS = 1, 2, 3  # Values of ENT_IOB. A blocked token begins an entity with no label.
 _ENTITY_ATTRIBUTES: list = [ENT_IOB, ENT_TYPE, ENT_KB_ID, ENT_ID]
 _TRANSFORMER_OUTPUT: Any = "._.", "trf_data", None, None  # The key of `doc._.trf_data` in `doc.user_data`.
@@ -56,7 +57,21 @@ def has_entity_annotation(doc: Doc) -> bool:
 
 
 def set_group(doc: Doc, key: str, spans: list[Span], scores: list[float]) -> None:
-    doc.spans[key] = SpanGroup(doc, name=key, attrs={"scores": scores, "component": FACTORY}, spans=spans)
+    """spaCy does not move a group's spans when a later component merges tokens, so their places are noted."""
+    places = [(span.start_char, span.end_char, span.label, span.kb_id) for span in spans]
+    doc.spans[key] = SpanGroup(doc, name=key, attrs={"scores": scores, _PLACES: places}, spans=spans)
+
+
+def realign_groups(doc: Doc) -> Doc:
+    """Put our span groups back on their words, after another component has merged or split tokens."""
+    for key, group in list(doc.spans.items()):
+        if _PLACES in group.attrs and len(group.attrs[_PLACES]) == len(group):
+            spans: list[Any] = [
+                doc.char_span(start, end, label, id, alignment_mode="expand", span_id=id)
+                for start, end, label, id in group.attrs[_PLACES]
+            ]
+            set_group(doc, key, spans, group.attrs["scores"])
+    return doc
 
 
 def set_first_ents(doc: Doc, spans: list[Span]) -> None:
@@ -88,7 +103,7 @@ def merge_ents(
 
 def from_last_run(doc: Doc, key: str) -> list[Span]:
     """The entities that the component with this span group set earlier. They are its own to replace."""
-    ours = {(span.start_char, span.end_char, span.label) for span in doc.spans.get(key, ())}
+    ours = {tuple(place[:3]) for place in _places(doc.spans[key])} if key in doc.spans else set()
     return [ent for ent in doc.ents if (ent.start_char, ent.end_char, ent.label) in ours] if ours else []
 
 
@@ -98,15 +113,21 @@ def score_of(span: Span) -> float | None:
     It is looked up in the span groups, which spaCy sends between processes and keeps in a DocBin.
     """
     for key, group in reversed(list(span.doc.spans.items())):
-        scores = group.attrs.get("scores", ())
-        if FACTORY in (key, group.attrs.get("component")) and len(scores) == len(group):
-            first = bisect_left(group, span.start_char, key=attrgetter("start_char"))
-            for i in range(first, len(group)):
-                if group[i].start_char != span.start_char:
+        if key == FACTORY or _PLACES in group.attrs:
+            places, scores = _places(group), group.attrs.get("scores", ())
+            for i in range(
+                bisect_left(places, span.start_char, key=itemgetter(0)), min(len(places), len(scores))
+            ):
+                if places[i][0] != span.start_char:
                     break
-                if (group[i].end_char, group[i].label) == (span.end_char, span.label):
+                if (places[i][1], places[i][2]) == (span.end_char, span.label):
                     return scores[i]
     return None
+
+
+def _places(group: SpanGroup) -> Sequence[Sequence[int]]:
+    """The start, end and label of each span. A group from a file or an earlier release notes none."""
+    return group.attrs.get(_PLACES) or [(span.start_char, span.end_char, span.label) for span in group]
 
 
 def _in_entity(iob: Array) -> Bools:
@@ -146,4 +167,4 @@ def split_at(doc: Doc, offsets: set[int]) -> None:
             ]:  # Whoever merged `New York` wants it whole.
                 cuts.setdefault(token.i, []).append(at - token.idx)
     if cuts:
-        split_tokens(doc, cuts)
+        split_tokens(realign_groups(doc), cuts)

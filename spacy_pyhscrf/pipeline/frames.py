@@ -1,15 +1,16 @@
 """Tagging a column of texts into a pandas DataFrame."""
 
+import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 
-from ..errors import PyhscrfError
+from ..errors import PyhscrfError, PyhscrfWarning
 from ..tokenizers import tokenize
 from .arguments import column_texts, described, refuse_table
-from .entities import score_of
+from .entities import realign_groups, score_of
 from .pipelines import components_of
 
 if TYPE_CHECKING:
@@ -39,12 +40,17 @@ def tag_column(
     refuse_table(column)
     texts = column_texts(column)
     index = column.index if isinstance(column, pandas.Series) else pandas.RangeIndex(len(texts))
+    if not index.is_unique:
+        cause = "The column's index has repeats, so a join on it would multiply rows."
+        warnings.warn(
+            f"{cause} Call reset_index(drop=True) on the frame first.", PyhscrfWarning, stacklevel=2
+        )
     ours = components_of(nlp)
     groups = [component.spans_key for component in ours if not component.set_ents]
 
     owners, found = list[int](), list[tuple[Any, ...]]()
     for number, doc in enumerate(nlp.pipe(_doc_of(nlp, text) for text in texts)):
-        spans = [*doc.ents, *(span for key in groups for span in doc.spans[key])]
+        spans = [*doc.ents, *(span for key in groups for span in realign_groups(doc).spans[key])]
         owners += [number] * len(spans)
         found += map(_row_of, spans)
     if rows == "entities":

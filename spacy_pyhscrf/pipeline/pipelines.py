@@ -16,7 +16,7 @@ from .._util.atomic import atomic_folder
 from ..errors import FileError, ModelError, PyhscrfError
 from ..formats import read_annotations, read_terms
 from ..tokenizers import blank_pipeline
-from .entities import FACTORY
+from .entities import FACTORY, REALIGN
 from .text_files import TextFile
 from .weak_files import WeakFile
 
@@ -145,6 +145,8 @@ def load_tagger(name: str | Path, **options: Any) -> Language:
     if chosen or components_of(nlp):
         for key, value in (chosen | {"set_ents": True}).items():
             setattr(component_of(nlp), key, value)
+        if nlp.pipeline[-1][1] is not component_of(nlp) and REALIGN not in nlp.component_names:
+            nlp.add_pipe(REALIGN)  # A later component may merge tokens.
     return nlp
 
 

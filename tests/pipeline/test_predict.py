@@ -1,5 +1,7 @@
 """`predict`, `set_annotations` and `span._.pyhscrf_score`."""
 
+import json
+
 import pytest
 import spacy
 from spacy.tokens import Doc, DocBin, Span
@@ -61,3 +63,21 @@ def test_the_score_beside_other_entities_and_after_every_journey(nlp, ner):
     for copy in (doc, stored, sent, merged):
         assert [entity._.pyhscrf_score for entity in copy.ents] == expected
     assert Span(doc, 2, 4, "TOOL")._.pyhscrf_score is Span(doc, 2, 3, "FOOD")._.pyhscrf_score is None
+
+
+def test_a_later_component_that_merges_tokens(nlp, ner, run, tmp_path):
+    text = "Mix olive oil with black pepper using a wooden spoon"
+    before = nlp(text)
+    expected = [(entity.text, entity._.pyhscrf_score) for entity in before.ents]
+    nlp.add_pipe("merge_entities")
+    doc = nlp(text)
+    assert (len(doc), len(expected)) == (len(before) - 3, 3)
+    assert [(entity.text, entity._.pyhscrf_score) for entity in doc.ents] == expected
+    assert entities(ner(doc)) == entities(before)
+
+    nlp.to_disk(tmp_path / "model")
+    spans = json.loads(run("tag", tmp_path / "model", "-", input=text).stdout)["spans"]
+    assert [text[span["start"] : span["end"]] for span in spans] == [name for name, _ in expected]
+    nlp.add_pipe("pyhscrf_realign")
+    doc = nlp(text)
+    assert [(span.text, span._.pyhscrf_score) for span in doc.spans["pyhscrf"]] == expected

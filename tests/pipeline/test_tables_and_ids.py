@@ -11,7 +11,7 @@ import spacy
 from spacy.tokens import DocBin, Span
 
 from spacy_pyhscrf import tag_column
-from spacy_pyhscrf.errors import PyhscrfError
+from spacy_pyhscrf.errors import PyhscrfError, PyhscrfWarning
 from spacy_pyhscrf.pipeline.inputs import Reader
 
 pd = pytest.importorskip("pandas")
@@ -99,7 +99,7 @@ def test_annotations_as_dicts_and_pairs(nlp):
         == data.annotations[2]
         == data.annotations[3]
         == data.annotations[4]
-        == read(annotations=pair)[0].marks[0]
+        == read(annotations=pair)[0].annotations[0]
     )
     assert data.chosen == {3}
 
@@ -135,6 +135,8 @@ def test_tagging_a_column(linker):
     documents = tag_column(linker, column, rows="documents")
     assert documents["TOOL"].to_dict() == {"a": [], "b": ["skillet", "pot"], "c": []}
     assert documents["FOOD_id"]["b"] == ["oil", None]
+    with pytest.warns(PyhscrfWarning, match="index has repeats"):
+        tag_column(linker, pd.concat([column, column]))
     assert list(tag_column(linker, [])) == list(entities)
     linker.get_pipe("pyhscrf").set_ents = False
     assert tag_column(linker, column).equals(entities)
