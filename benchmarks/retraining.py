@@ -24,8 +24,8 @@ from common import Dataset, arguments, print_header, print_row
 
 WORDS, TERMS, SENTENCES = 60_000, 50, 100
 PYHSCRF = [sys.executable, "-m", "spacy", "pyhscrf"]
-# Milliseconds from a key to the frame that shows the next question.
-WAIT = """selector => new Promise((done) => {
+# After a moment for reading: the milliseconds from a key to the frame that shows the next question.
+WAIT = """selector => new Promise((done) => setTimeout(() => {
   const start = performance.now();
   const seen = new MutationObserver(() => {
     seen.disconnect();
@@ -33,7 +33,7 @@ WAIT = """selector => new Promise((done) => {
   });
   seen.observe(document.querySelector(selector), { childList: true });
   document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "a", bubbles: true }));
-})"""
+}, 200))"""
 
 
 class Seconds(NamedTuple):
@@ -136,7 +136,8 @@ def answering(data: Dataset, folder: Path) -> None:
             for tab, shown in ("terms", "#contexts"), ("sentences", "#sentence"):
                 page.goto(f"{server.address}#{tab}")
                 page.wait_for_selector(f"{shown} > *")
-                waits = [page.evaluate(WAIT, shown) for _ in range(15 if training else 30)]
+                page.wait_for_timeout(0 if training else 2000)  # Chromium is still starting.
+                waits = [page.evaluate(WAIT, shown) for _ in range(10 if training else 30)]
                 print_row(tab, "yes" if training else "no", round(median(waits)), round(max(waits)))
 
 

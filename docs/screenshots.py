@@ -1,4 +1,4 @@
-"""Make the tutorial's screenshots from the cooking demos: `python docs/screenshots.py`.
+"""Make the tutorial's screenshots from the cooking demos: `python docs/screenshots.py [en] [ja]`.
 
 It needs the `test` extra, Pillow, `chromium` on PATH, and the fonts Inter and Noto Sans CJK. A simulated user
 gives the answers, by looking terms up in the English demo's test set and seeds.
@@ -25,7 +25,7 @@ from spacy_pyhscrf.tokenizers import blank_pipeline
 ROOT = Path(__file__).resolve().parents[1]
 PYHSCRF = [sys.executable, "-m", "spacy", "pyhscrf"]
 WIDTH, HEIGHT = 1140, 720
-ROUNDS, SENTENCES = 4, 15  # sentences in each round
+ROUNDS = 36, 18, 18, 18  # sentences before each retraining
 
 
 def save(page: Page, name: str, height: int = HEIGHT) -> None:
@@ -94,7 +94,7 @@ def english(page: Page, folder: Path) -> None:
         for number in range(30):
             if number == 8:
                 open_tab(page, "terms")
-                save(page, "teach-terms", 620)
+                save(page, "teach-terms")
             term = state["question"]["term"]
             label = known.get(term.lower())
             state = (
@@ -102,17 +102,23 @@ def english(page: Page, folder: Path) -> None:
             )
         call(page, "retrain")
         open_tab(page, "changes")
-        save(page, "teach-changes", 560)
-        for _ in range(ROUNDS):
+        save(page, "teach-changes")
+        for count in ROUNDS:
             state = call(page, "auto-retrain", on=True)
-            for _ in range(SENTENCES):
+            for _ in range(count):
                 sentence = state["sentence"]
                 state = call(page, "label-sentence", text=sentence["text"], spans=corrected(sentence, known))
             call(page, "retrain")
             open_tab(page, "sentences")
-        save(page, "teach-sentences")
         open_tab(page, "quality")
-        save(page, "teach-quality", 760)
+        save(page, "teach-quality", 900)
+        sentence = call(page, "auto-retrain", on=False)["sentence"]
+        while not (sentence["before"] and sentence["after"] and len(sentence["spans"]) >= 4):
+            spans = corrected(sentence, known)
+            sentence = call(page, "label-sentence", text=sentence["text"], spans=spans)["sentence"]
+        open_tab(page, "sentences")
+        page.locator("#sentence mark").nth(1).click()
+        save(page, "teach-sentences")
     run("report model --text text.txt --output report.html")
     page.goto((folder / "report.html").as_uri())
     save(page, "report", 790)
@@ -132,8 +138,10 @@ def main() -> None:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
         page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
         page.set_default_timeout(120_000)
-        for demo, shoot in (("cooking-en", english), ("cooking-ja", japanese)):
-            shoot(page, shutil.copytree(ROOT / "assets" / demo, Path(workspace) / demo))
+        demos = {"en": english, "ja": japanese}
+        for language in sys.argv[1:] or demos:
+            folder = shutil.copytree(ROOT / "assets" / f"cooking-{language}", Path(workspace) / language)
+            demos[language](page, folder)
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ class AnswerStore:
 
     def record_training(self, record: TrainingRecord) -> None:
         self.trainings.append(record)
-        _write_files({self._notes_path: self._format_notes(self.answers)})
+        self._write_with_notes({}, self.answers)
 
     def _move(self, source: list[tuple[Edit, Answers]], target: list[tuple[Edit, Answers]]) -> None:
         before = self.current()
@@ -121,9 +121,14 @@ class AnswerStore:
         missing = answers.labelled and not self.sentences_path.exists()
         if answers.labelled != self.answers.labelled or missing:
             changed[self.sentences_path] = format_sentences(answers.labelled)
-        _write_files(changed | {self._notes_path: self._format_notes(answers)})
+        self._write_with_notes(changed, answers)
         self._on_disk |= changed
         self._adopt(answers)
+
+    def _write_with_notes(self, contents: dict[Path, bytes], answers: Answers) -> None:
+        notes = self._format_notes(answers)
+        unchanged = self._notes_path.exists() and self._notes_path.read_bytes() == notes
+        _write_files(contents if unchanged else contents | {self._notes_path: notes})
 
     def _adopt(self, answers: Answers) -> None:
         self.answers = answers
