@@ -96,7 +96,12 @@ class TermIndex:
         """The candidates that are their terms, with the minus signs that belong to them."""
         if not len(candidates.term):
             return candidates
-        matching, words, offsets = corpus.matching, corpus.words, corpus.offsets
+        matching, offsets, size = corpus.matching, corpus.offsets, corpus.words.itemsize
+        # Slices of bytes are several times cheaper than those of arrays.
+        words, gaps = (
+            corpus.words.tobytes(),
+            (offsets[1:] - offsets[:-1]).astype(corpus.words.dtype).tobytes(),
+        )
         verdicts: dict[tuple[int, bytes, bytes], bool] = {}
         kept, widened = [], False
         for start, end, number in zip(*(column.tolist() for column in candidates), strict=True):
@@ -106,8 +111,7 @@ class TermIndex:
                 start -= before and _is_sign(corpus, start - 1, start)
                 end += after and _is_sign(corpus, end, end - 1)
                 widened |= before
-            spacing = (offsets[start:end] - offsets[start]).tobytes() if end - start > 1 else b""
-            case = number, words[start:end].tobytes(), spacing
+            case = number, words[size * start : size * end], gaps[size * start : size * (end - 1)]
             if case not in verdicts:
                 strings = corpus.strings(start, end)
                 verdicts[case] = matching.agrees(term, strings, offsets[start:end].tolist())

@@ -53,7 +53,7 @@ def chunk_keys(batch: SentenceBatch, edges: Edges, chunk: Ints, rich: bool) -> K
     The chunk's identity is the first feature, and the paper's only one.
     """
     keys = np.zeros((chunk[-1] + 1 if len(chunk) else 0, 4 if rich else 1), np.uint64)
-    _chunk_keys(batch.words, batch.shapes, *edges, chunk, keys)
+    fill_chunk_keys(batch.words, batch.shapes, *edges, chunk, keys)
     return keys
 
 
@@ -76,7 +76,7 @@ def _context_keys(sentences: Ints, words: Keys, shapes: Keys, tags: NDArray[np.u
 
 
 @kernel
-def _chunk_keys(
+def fill_chunk_keys(
     words: Keys, shapes: Keys, start: Ints, end: Ints, label: Ints, chunk: Ints, keys: Keys
 ) -> None:
     for e in range(len(chunk)):

@@ -21,13 +21,13 @@ class RowIndex:
     @classmethod
     def build(cls, keys: Keys) -> "RowIndex":
         slots = np.full(1 << (3 * len(keys)).bit_length(), -1, np.int32)
-        _find(keys, slots, keys, np.empty(len(keys), np.int32), True)
+        find_rows(keys, slots, keys, np.empty(len(keys), np.int32), True)
         return cls(keys, slots)
 
     def rows(self, keys: Keys) -> Ints:
         """The row of each key, or -1."""
         rows = np.empty(keys.shape, np.int32)
-        _find(self.keys, self.slots, keys.ravel(), rows.ravel(), False)
+        find_rows(self.keys, self.slots, keys.ravel(), rows.ravel(), False)
         return rows
 
 
@@ -51,7 +51,7 @@ class Bags(NamedTuple):
 
     def add_to(self, sums: Floats, weights: Floats) -> None:
         """sums[i] += sum over bag i: value * weights[row]"""
-        _gather(*self, weights, sums)
+        gather_rows(*self, weights, sums)
 
     def spread(self, by_bag: Floats, by_row: Floats, touched: Bools) -> None:
         """The transpose of `add_to`, which also flags the rows that it changes."""
@@ -74,7 +74,7 @@ def row_of(known: Keys, slots: Ints, key: np.uint64) -> int:
 
 
 @kernel
-def _find(known: Keys, slots: Ints, keys: Keys, rows: Ints, insert: bool) -> None:
+def find_rows(known: Keys, slots: Ints, keys: Keys, rows: Ints, insert: bool) -> None:
     mask = np.uint64(len(slots) - 1)
     for i in range(len(keys)):
         if i + 2 * _AHEAD < len(keys):
@@ -94,7 +94,7 @@ def prefetch_ahead(matrix: Floats, rows: Ints, at: int) -> None:
 
 
 @kernel
-def _gather(first: Ints, rows: Ints, values: Floats, weights: Floats, sums: Floats) -> None:
+def gather_rows(first: Ints, rows: Ints, values: Floats, weights: Floats, sums: Floats) -> None:
     for i in range(len(sums)):
         for member in range(first[i], first[i + 1]):
             row, value = rows[member], values[member]

@@ -13,8 +13,8 @@ import numpy as np
 from .._util.arrays import Array, Doubles, Floats, Ints, Keys
 from .._util.jit import int64, kernel, routine
 from ..corpus.text import Corpus
-from ..crf.features import SentenceBatch, _chunk_keys, context_keys
-from ..crf.rows import _find, _gather
+from ..crf.features import SentenceBatch, context_keys, fill_chunk_keys
+from ..crf.rows import find_rows, gather_rows
 from ..crf.slots import edges_from_chunks, edges_from_positions, positions_from_slots
 from ..lattice.candidates import propose_into
 from ..lattice.edges import Edges
@@ -160,8 +160,8 @@ def _candidates(
     for t in range(n + 1):
         ints[0, t] = t * (len(contexts) // n)
     rows, position_scores = ints[1][: len(contexts)], scratch.position_scores[:n]
-    _find(model.word_keys, model.word_slots, contexts, rows, len(rows) < 0)
-    _gather(ints[0], rows, scratch.ones, model.words, scratch.flat_slots[:n])
+    find_rows(model.word_keys, model.word_slots, contexts, rows, len(rows) < 0)
+    gather_rows(ints[0], rows, scratch.ones, model.words, scratch.flat_slots[:n])
     positions_from_slots(scratch.slots[:n], sentences, position_scores)
 
     size = propose_into(
@@ -191,8 +191,10 @@ def _candidates(
 
     scores, chunk_keys = doubles[1][:size], scratch.flat_chunk_keys[: 4 * n_chunks]
     scores[:], chunk_keys[:] = 0, 0
-    _chunk_keys(keys, shapes, lattice.start, lattice.end, lattice.label, lattice.chunk, scratch.chunk_keys)
-    _find(model.chunk_keys, model.chunk_slots, chunk_keys, scratch.flat_chunk_rows, size < 0)
+    fill_chunk_keys(
+        keys, shapes, lattice.start, lattice.end, lattice.label, lattice.chunk, scratch.chunk_keys
+    )
+    find_rows(model.chunk_keys, model.chunk_slots, chunk_keys, scratch.flat_chunk_rows, size < 0)
     edges_from_chunks(model.chunks, scratch.chunk_rows, lattice.chunk, lattice.label, scores)
     for e in range(size if len(match_kind) else 0):
         kinds = 0  # A bit for each kind of term that the edge is, however many spellings of it are listed.

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -105,8 +106,17 @@ class MentionIndex:
         return proper
 
 
+_definitions: WeakKeyDictionary[Corpus, Ints] = WeakKeyDictionary()
+
+
 def definitions_in(corpus: Corpus) -> Ints:
     """[A, 4] the start and end of each long form, and of its abbreviation."""
+    if corpus not in _definitions:  # Agreement and linking both ask.
+        _definitions[corpus] = _find_definitions(corpus)
+    return _definitions[corpus]
+
+
+def _find_definitions(corpus: Corpus) -> Ints:
     symbols = [v for v, word in enumerate(corpus.types) if not word.isalnum()]
     of_symbols = categories_of(fold_all([corpus.types[v] for v in symbols]))
     if WordCategory.OPEN not in of_symbols.tolist():
