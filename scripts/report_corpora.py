@@ -135,7 +135,7 @@ def ja_wikipedia() -> Split:
     held_out = held_out_pages(rows)
     parts: tuple[Document, Document] = [], []
     for row in rows:
-        entities = [(*entity["span"], _WIKIPEDIA_CLASSES[entity["type"]]) for entity in row["entities"]]
+        entities = [(e["span"][0], e["span"][1], _WIKIPEDIA_CLASSES[e["type"]]) for e in row["entities"]]
         parts[row["curid"] in held_out].append(tagged(row["text"], _tokens("ja", row["text"]), entities))
     return [parts[0]], [parts[1]]
 

@@ -64,7 +64,8 @@ def kernel(function: Function) -> Function:
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call."""
     _fingerprint(function)
-    return cast(Function, numba.njit(**_OPTIONS | _NO_PYTHON_CALLS)(function))
+    options: dict[str, Any] = _OPTIONS | _NO_PYTHON_CALLS
+    return cast(Function, numba.njit(**options)(function))
 
 
 def _load_without_compiler(compiled: Any) -> None:

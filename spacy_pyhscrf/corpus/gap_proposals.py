@@ -21,7 +21,7 @@ class Proposals(NamedTuple):
     place: Ints  # in characters from the word's start
     odds: Floats  # the log odds of the change
 
-    def take(self, chosen: Array | slice) -> "Proposals":
+    def take(self, chosen: Array) -> "Proposals":
         return Proposals(self.word[chosen], self.place[chosen], self.odds[chosen])
 
 
@@ -34,14 +34,17 @@ def propose_changes(
     known: WordHashes,
 ) -> Proposals:
     """Joins of words that touch, and splits of words that training never saw."""
-    size = len(line.characters)
-    found = Proposals(np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.float32))
-    count = _propose(*line, lengths, touches, weights, separable, known, np.empty(FEATURES, np.int32), *found)
-    return found.take(slice(count))
+    (word, place), odds = (
+        np.empty((2, len(line.characters)), np.int32),
+        np.empty(len(line.characters), np.float32),
+    )
+    slots = np.empty(FEATURES, np.int32)
+    count = _propose(*line, lengths, touches, weights, separable, known, slots, word, place, odds)
+    return Proposals(word[:count], place[:count], odds[:count])
 
 
 @routine
-def _is_known(known: WordHashes, characters: Ints, start: int, end: int) -> bool:
+def _is_known(known: Array, characters: Ints, start: int, end: int) -> bool:
     return position_of(known, mix_run(np.uint64(1), characters, start, end) >> np.uint64(32)) >= 0
 
 

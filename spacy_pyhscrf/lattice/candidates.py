@@ -41,7 +41,7 @@ def propose(
 def _every_edge(position_scores: Floats, sentences: Ints, longest: int) -> Codes:
     n_words, _, n_labels = position_scores.shape
     codes = np.empty(n_words * longest * (n_labels - 1), np.int64)
-    blocked = np.isneginf(position_scores[:, ANY, 1:]).all(axis=1)
+    blocked = np.asarray(np.isneginf(position_scores[:, ANY, 1:]).all(axis=1))
     return codes[: _list_edges(sentences, blocked, longest, n_labels, codes)]
 
 

@@ -39,7 +39,9 @@ class Lattice(NamedTuple):
     def build(cls, sentences: Ints, *entities: Codes) -> "Lattice":
         """A lattice of these entity edges and an O edge for every word. No edge may cross a sentence."""
         n_words = int(sentences[-1])
-        codes = np.concatenate([np.arange(_FIRST_OUTSIDE, (n_words + 1) << 32, 1 << 32, np.int64), *entities])
+        codes = np.concatenate(
+            [np.arange(_FIRST_OUTSIDE, (n_words + 1) << 32, 1 << 32, dtype=np.int64), *entities]
+        )
         codes.sort(kind="stable" if len(codes) > 16 * n_words else None)  # Stable merges long sorted runs.
         start, end, label, chunk, first_link = np.empty((5, len(codes) + 1), np.int32)
         first_edge, first_chunk = np.zeros((2, n_words + 2), np.int32)

@@ -131,8 +131,10 @@ class Concepts:
         remembered_at, remembered = self._remembered
         if remembered_at != threshold or len(remembered) > _MOST_REMEMBERED:
             self._remembered = threshold, (remembered := {})  # Another thread may still be using the old one.
-        new = {
-            m: (id, _EXACT) if (id := self.exact(*m)) else ("", 0.0) for m in mentions if m not in remembered
+        new: dict[Mention, Match] = {
+            m: (exact, _EXACT) if (exact := self.exact(*m)) else ("", 0.0)
+            for m in mentions
+            if m not in remembered
         }
         others = [mention for mention, (id, _) in new.items() if not id and mention[1] in self._by_key]
         if others and threshold < 1:

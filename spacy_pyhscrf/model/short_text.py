@@ -88,7 +88,8 @@ class ShortTextScorer:
             *(generative.counts, generative.hyper, generative.spelling.lift),
         )
         slots = np.empty((n, crf.n_slots, z), np.float32)
-        chunk_keys, chunk_rows = np.empty((e, 4), np.uint64), np.empty((e, 4), np.int32)
+        chunk_keys: Array = np.empty((e, 4), np.uint64)
+        chunk_rows: Array = np.empty((e, 4), np.int32)
         self._scratch = _Scratch(
             *(slots, slots.reshape(n, -1), np.empty((n, 4, z), np.float32), np.ones(6 * n, np.float32)),
             *(np.empty((3, n + 1)), np.empty((2, n + 1, z)), np.empty(e, np.int64)),
@@ -99,7 +100,7 @@ class ShortTextScorer:
         largest = Lattice.build(np.array([0, n], np.int32))._replace(first_chunk=np.array([e]))
         cache = ScoreCache.for_lattice(largest, z)
         options = model.longest, float(model.settings.beam), crf.generative.item()
-        self._fixed = tables, generative.base, *options, self._scratch, cache
+        self._fixed: tuple = tables, generative.base, *options, self._scratch, cache
 
     def candidates(
         self, model: ModelParts, corpus: Corpus, types: WordTypes, minimum: float

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -38,13 +39,12 @@ def _one_plain_doc(doc: Doc) -> Corpus | None:
     if joined.split(maxsplit=1) != [joined] or any(table[2, 1:].tolist()) or any(table[3].tolist()):
         return None
     bounds, nothing = np.array([0, len(words)], np.int32), np.zeros(len(words), np.uint8)
-    columns = types, np.array(words, np.int32), table[1].astype(np.int32)
-    rest = bounds, nothing, np.zeros(1, np.bool_), TermMatching.of(doc.lang_)
-    corpus = Corpus(*columns, bounds, *rest)
+    columns: Any = np.array(words, np.int32), table[1].astype(np.int32), bounds, bounds, nothing
+    corpus = Corpus(types, *columns, np.zeros(1, np.bool_), TermMatching.of(doc.lang_))
     if not has_inner_stop(corpus):
         return corpus
     starts = sentence_starts(corpus, nothing.astype(np.int32)).nonzero()[0]
-    return Corpus(*columns, np.append(starts, len(words)).astype(np.int32), *rest)
+    return replace(corpus, sentences=np.append(starts, len(words)).astype(np.int32))
 
 
 class Tokens:

@@ -94,7 +94,7 @@ class ExtraTeachers:
         if self.encoder:
             self.progress("Embedding the vocabulary", 0, 1)
             return word_vectors(self.encoder, corpus, language)
-        return self.pipeline and self.pipeline.word_vectors(corpus.types)
+        return self.pipeline.word_vectors(corpus.types) if self.pipeline else None
 
     def _read(self, name: str, docs: Iterable[Doc]) -> tuple[str, Corpus, list[WeakSentence]]:
         self.progress("Reading the weak labels", 0, 0)
@@ -135,7 +135,7 @@ class ExtraTeachers:
 
     def _classes_of(self, labels: set[str], classes: set[str], keep_all: bool) -> dict[str, str]:
         """Each label's class: by the map, or else the one of its name in any case. The rest are left out."""
-        names = {}
+        names: dict[str, str] = {}
         for label in sorted(labels):
             mapped = _matching(label, self.label_map)
             name = self.label_map[mapped] if mapped else label

@@ -100,7 +100,7 @@ def read_weak(docs: Iterable[Doc]) -> tuple[Corpus, list[WeakSentence], int]:
     for sentence, (start, end) in zip(sentences, pairwise(bounds.tolist()), strict=True):
         if not known[start:end].all():
             changes = np.flatnonzero(np.diff(known[start:end], prepend=True, append=True))
-            sentence.unknown.extend(map(tuple, changes.reshape(-1, 2).tolist()))
+            sentence.unknown.extend(zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True))
     return corpus, sentences, unused
 
 

@@ -71,7 +71,7 @@ class SpellingEstimator:
         whole = held_out = np.broadcast_to(prior, shares.shape)
         keys, rows = [], []
         for distinct, first, signature in self._levels:
-            totals = np.stack([np.bincount(signature, share) for share in shares.T], axis=1)
+            totals: Array = np.stack([np.bincount(signature, share) for share in shares.T], axis=1)
             held_out = _smoothed(np.maximum(totals[signature] - shares, 0), held_out)
             kept = np.bincount(signature) >= self._fewest
             own = np.where(kept[:, None], _smoothed(totals, whole[first]), whole[first])

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._util.arrays import Bools, Doubles, Floats, ranges
+from .._util.arrays import Array, Bools, Doubles, Floats, ranges
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..model import Model
@@ -44,12 +44,12 @@ class CorpusPredictions:
         return np.minimum(np.bincount(ranges(start, end), weights, len(self.corpus)), 1.0)
 
     @cached_property
-    def starts(self) -> Doubles:
+    def starts(self) -> Array:
         """[N + 1] the probability that an entity starts at each boundary between words."""
         return np.bincount(self.candidates.start, self.probabilities, len(self.corpus) + 1)
 
     @cached_property
-    def ends(self) -> Doubles:
+    def ends(self) -> Array:
         """[N + 1] the probability that one ends there."""
         return np.bincount(self.candidates.end, self.probabilities, len(self.corpus) + 1)
 

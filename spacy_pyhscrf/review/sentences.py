@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Doubles, Ints, ranges, run_of
+from .._util.arrays import Array, Doubles, Ints, ranges, run_of
 from .._util.groups import tally
 from ..corpus.text import Corpus
 from .predictions import CorpusPredictions
@@ -96,7 +96,9 @@ class _Coverage:
 
     def __init__(self, predictions: CorpusPredictions, terminology: Terminology) -> None:
         corpus, (start, end, label), p = predictions.corpus, predictions.candidates, predictions.probabilities
-        doubt = np.bincount(ranges(start, end), np.repeat(p * (1 - p + _LIKELY), end - start), len(corpus))
+        doubt: Array = np.bincount(
+            ranges(start, end), np.repeat(p * (1 - p + _LIKELY), end - start), len(corpus)
+        )
         # The model has no doubt about a word that it misses altogether.
         untagged = ~terminology.delimiters * (1 - predictions.inside)
         doubt = doubt + _UNTAGGED * max(doubt.mean(), 0.001) * untagged

@@ -70,6 +70,7 @@ class EncoderTeacher:
             return SoftLabels.join([])._replace(classes=np.zeros(len(text.labels), np.bool_))
         vectors = ContextualVectors(self.encoder, text)
         encoded = vectors.encoded
+        fold: Array
         if text.folds:
             entities = text.supervision.entities
             targets, fold, l2 = SoftLabels(entities, np.ones(entities.size)), text.folds.words, _L2

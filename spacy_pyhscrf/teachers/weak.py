@@ -6,6 +6,7 @@ from the vote. It labels the sentences that no source has read, and gives a seco
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -56,6 +57,7 @@ class WeakTeacher:
             )
             weights.append(weight)
             notes.append(note)
+            assert vote.words is not None
             read |= vote.words & weight.any()
 
         if earlier:  # The labelled sentences are to judge the result, so they must not correct it.
@@ -75,7 +77,7 @@ def weighted_mean(opinions: Sequence[SoftLabels], weights: Sequence[Doubles | fl
     codes, first = np.unique(encode(edges), return_index=True)
     edges, (sums, totals) = edges.take(first), np.zeros((2, len(codes)))
     for opinion, weight in zip(opinions, weights, strict=True):
-        counted = weight[edges.label] if isinstance(weight, np.ndarray) else weight
+        counted: Any = weight[edges.label] if isinstance(weight, np.ndarray) else weight
         counted = counted * (True if opinion.words is None else opinion.words[edges.start])
         sums += counted * np.bincount(
             codes.searchsorted(encode(opinion.edges)), opinion.probabilities, len(codes)
@@ -112,7 +114,9 @@ def _weigh(
             verdict = "" if weights.any() else ", so it was left out"
             if not weights.any() and not text.earlier:  # There is nothing else to learn from.
                 weights, verdict = known * 1e-3, ""
-            return weights, f"{note}. It agrees with {judge} {max(overall, 0):.0%} of the time{verdict}."
+            return weights.astype(
+                np.float64
+            ), f"{note}. It agrees with {judge} {max(overall, 0):.0%} of the time{verdict}."
     return known * _UNJUDGED_WEIGHT, f"{note}."
 
 

@@ -92,7 +92,7 @@ class Chain(NamedTuple):
         return parts
 
     def freeze(self, min_count: int) -> GenerativeModel:
-        return self.sampler.freeze(min_count, self.spelling and self.spelling.model)
+        return self.sampler.freeze(min_count, self.spelling.model if self.spelling else None)
 
 
 def _spelling_estimator(

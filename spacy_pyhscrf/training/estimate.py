@@ -31,7 +31,7 @@ def estimate_quality(
     groups = np.unique(passage[np.append(found.start, gold.start)])
     counts = np.zeros((len(groups), 3, len(labels)))  # true positives, false positives, false negatives
     for kind, edges in enumerate(kinds):
-        np.add.at(counts, (np.searchsorted(groups, passage[edges.start]), kind, edges.label), 1)
+        np.add.at(counts[:, kind], (np.searchsorted(groups, passage[edges.start]), edges.label), 1)
     counts[:, :, 0] = counts.sum(axis=2)  # The column of O holds all classes together.
 
     rng = np.random.default_rng(0)

@@ -92,7 +92,8 @@ class _Line:
 
     def repeats(self, wanted: list[int], among: Array) -> Iterator[tuple[int, int, int]]:
         """Each wanted sentence with the first free run of sentences, `first` to `last`, that spells it."""
-        bounds, waiting, lengths = self.sentences, defaultdict(deque[int]), defaultdict(set[int])
+        bounds = self.sentences
+        waiting, lengths = defaultdict[str, deque[int]](deque), defaultdict[str, set[int]](set)
         for sentence in wanted:
             spelling = self.text[bounds[sentence] : bounds[sentence + 1]]
             waiting[spelling].append(sentence)

@@ -25,7 +25,8 @@ def stem_links(words: Sequence[str]) -> csr_array:
             max(len(word) - _LONGEST_ENDING, min(_shortest_stem(word) + 1, len(word))), len(word) + 1
         )
     ]
-    return shared(*np.array(pairs, np.int32).reshape(-1, 2).T, len(words))
+    rows, columns = np.array(pairs, np.int32).reshape(-1, 2).T
+    return shared(rows, columns, len(words))
 
 
 def inflection_features(words: Sequence[str], general: Mapping[str, float]) -> Columns:

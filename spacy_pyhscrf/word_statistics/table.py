@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class FeatureTable:
         return len(self.values)
 
     def __getitem__(self, name: str) -> Floats:
-        column = self.values[:, self.names.index(name)]
+        column: Any = self.values[:, self.names.index(name)]
         return column / np.float32(UNIT) if column.dtype == np.int16 else column
 
     def select(self, names: Sequence[str]) -> "FeatureTable":

@@ -111,7 +111,7 @@ def untagged_terms(
     found = occurrences(matches.term, len(terms))
     # A phrase comes before its words unless they are clearly commoner.
     weights = np.bincount(matches.term, (matches.end - matches.start) ** 0.3, len(terms))
-    shown, listed = np.zeros(len(corpus), bool), []
+    shown, listed = np.zeros(len(corpus), bool), list[Any]()
     for i in np.argsort(-weights, kind="stable").tolist():
         start, end, _ = matches.take(found[i])
         is_new = 2 * np.sum(~(shown[start] & shown[end - 1])) > ngrams.count[i]

@@ -60,7 +60,7 @@ def checked_spans(text: str, items: Any) -> tuple[EntitySpan, ...]:
     """The spans in order, from their JSON. Each must lie in the text and overlap no other."""
     if not isinstance(items, list):
         raise PyhscrfError('A sentence needs a list of "spans", which may be empty.')
-    spans = []
+    spans: list[Any] = []
     for item in items:
         if not isinstance(item, dict) or [type(item.get(key)) for key in EntitySpan._fields] != [
             int,

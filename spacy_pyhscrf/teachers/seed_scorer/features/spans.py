@@ -233,8 +233,8 @@ def _layout(known: ScoredSpans, edges: Edges) -> Columns:
         (np.log(end - start), position[start], position[end - 1]) for start, end, _ in (known.edges, edges)
     ]
     length, first, last = (
-        deviations(known, *pair, label, least)
-        for *pair, least in zip(*measures, (0.3, 0.1, 0.1), strict=True)
+        deviations(known, of_known, values, label, least)
+        for of_known, values, least in zip(measures[0], measures[1], (0.3, 0.1, 0.1), strict=True)
     )
     return {"length deviation": length, "start deviation": np.abs(first), "end deviation": np.abs(last)}
 
