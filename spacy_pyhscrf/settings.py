@@ -33,7 +33,7 @@ class Settings:
     entity_share: float | None = None
     domain_ratio: float | None = None
     cross_validation: bool = True
-    encoder_words: int = 40_000  # the most words of unlabelled text that an encoder reads
+    encoder_words: int = 60_000  # the most words of unlabelled text that an encoder reads
     teacher_words: int = 100_000  # the most words that a teacher pipeline labels
 
     # The lattice
