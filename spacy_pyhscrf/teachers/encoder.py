@@ -8,8 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._util.arrays import Array, Floats, Ints, offsets_of, ranges
-from .._util.threads import thread_map
+from .._util.arrays import Array, Bools, Floats, Ints, offsets_of, ranges
 from ..corpus.text import Corpus
 from ..errors import PyhscrfError
 from ..word_statistics.general import listed_frequencies
@@ -17,11 +16,11 @@ from .coverage import choose_sentences
 from .folds import N_FOLDS
 from .probe import fit_probe, spans_of, tags_of, whitened
 from .protocol import Progress, SoftLabels, TrainingText
+from .spreading import label_the_rest
 from .weak import weighted_mean
 
 _GENERAL_WORDS = 40_000
 _L2, _L2_OF_GUESSES = 0.05, 0.3  # for a probe that learns from a person, and from another teacher
-_PIECE = 10_000  # words
 _PROBE_SHARE = 0.3  # of the result, beside the teacher that it learned from
 
 
@@ -58,88 +57,60 @@ class EncoderTeacher:
     """A linear probe on the encoder's vectors.
 
     It learns from the labelled sentences, if there are any. Otherwise it learns from the earlier teachers,
-    and corrects them: a word is judged by a probe that has seen only other words.
+    and corrects them: a word is judged by a probe that has seen only other words. Where the encoder's
+    budget ends, a tagger extends the probe's labels, or else the earlier ones stand.
     """
 
     encoder: Encoder
     name: str = "the encoder"
 
     def teach(self, text: TrainingText) -> SoftLabels:
-        corpus, rng = text.corpus, np.random.default_rng(text.settings.seed)
+        corpus = text.corpus
         if not (text.folds or text.earlier):
             return SoftLabels.join([])._replace(classes=np.zeros(len(text.labels), np.bool_))
-        vectors = ContextualVectors(self.encoder, text)
-        encoded = vectors.encoded
-        fold: Array
-        if text.folds:
-            entities = text.supervision.entities
-            targets, fold, l2 = SoftLabels(entities, np.ones(entities.size)), text.folds.words, _L2
-            settled = text.supervision.outside.copy()
-            settled[ranges(entities.start, entities.end)] = True
-            examples = encoded[(settled & text.folds.labelled)[encoded]]
-        else:
-            targets, examples, l2 = _latest(text), encoded, _L2_OF_GUESSES
-            fold = rng.integers(N_FOLDS, size=len(text.lexicon.vectors))[
-                text.lexicon.word_of_type[corpus.words]
-            ]
-
-        text.progress("Probing the encoder", 0, 1)
-        inputs, tags = vectors.of(examples), tags_of(targets, examples, len(text.labels))
-        probes = {}
-        for held_out in np.unique(fold).tolist():  # Fold -1 is the unlabelled text.
-            kept = fold[examples] != held_out
-            probes[held_out] = fit_probe(inputs[kept], tags[kept], l2, rng)
-
-        def label(first: int, piece: Corpus) -> SoftLabels:
-            words = first + np.arange(len(piece))
-            inputs, logits = vectors.of(words), np.empty((len(piece), tags.shape[1]), np.float32)
-            for number, weights in probes.items():
-                logits[fold[words] == number] = inputs[fold[words] == number] @ weights
-            edges, probabilities, *_ = spans_of(logits, piece.sentences)
-            return SoftLabels(edges.shifted(first), probabilities)
-
-        labels = SoftLabels.join(
-            thread_map(lambda pair: label(*pair), corpus.pieces(_PIECE), text.settings.n_threads)
-        )
-        if not text.folds:
-            labels = weighted_mean([targets, labels], [1 - _PROBE_SHARE, _PROBE_SHARE])
-        text.progress("Probing the encoder", 1, 1)
-        return labels._replace(note=f"The encoder read {len(encoded):,} of {len(corpus):,} words.")
-
-
-class ContextualVectors:
-    """A whitened vector for each word of the text.
-
-    The encoder reads what its budget allows. Any other word gets the mean vector of the same word where it
-    was read, or else a regression's guess from its static vector.
-    """
-
-    def __init__(self, encoder: Encoder, text: TrainingText) -> None:
-        corpus = self._corpus = text.corpus
         chosen = np.sort(choose_sentences(corpus, text.settings.encoder_words, text.folds.sentences >= 0))
         if not len(chosen):
             raise PyhscrfError("The setting encoder_words is too small for any sentence to be encoded.")
         starts, ends = corpus.sentences[chosen], corpus.sentences[chosen + 1]
         sentences = list(map(partial(_sentence, corpus), starts.tolist(), ends.tolist()))
-        self.encoded = ranges(starts, ends)  # in ascending order
-        self._vectors = whitened(np.concatenate(encoder.encode(sentences, text.progress)))
+        vectors = whitened(np.concatenate(self.encoder.encode(sentences, text.progress)))
+        words, read = ranges(starts, ends), np.zeros(len(corpus), np.bool_)
+        read[words] = True
 
-        counts = np.bincount(corpus.words[self.encoded], minlength=len(corpus.types))
-        self._by_type = np.zeros((len(counts), self._vectors.shape[1]), np.float32)
-        np.add.at(self._by_type, corpus.words[self.encoded], self._vectors)
-        self._by_type /= np.maximum(counts, 1)[:, None]
-        capital = [(1, word[0].isupper()) for word in corpus.types]
-        static = np.hstack([text.lexicon.vectors[text.lexicon.word_of_type], np.array(capital, np.float32)])
-        known = static[counts > 0]
-        gram = known.T @ known + np.eye(known.shape[1], dtype=np.float32)
-        self._by_type[counts == 0] = static[counts == 0] @ np.linalg.solve(
-            gram, known.T @ self._by_type[counts > 0]
-        )
+        def probed(tags: Floats, known: Bools, fold: Array, l2: float) -> SoftLabels:
+            edges, probabilities, *_ = spans_of(
+                _out_of_fold(vectors, tags, known, fold, l2, text), offsets_of(ends - starts)
+            )
+            return SoftLabels(edges.shifted(words[edges.start] - edges.start), probabilities, read)
 
-    def of(self, words: Array) -> Floats:
-        at = np.minimum(np.searchsorted(self.encoded, words), len(self.encoded) - 1)
-        read = self.encoded[at] == words
-        return np.where(read[:, None], self._vectors[at], self._by_type[self._corpus.words[words]])
+        text.progress("Probing the encoder", 0, 1)
+        if text.folds:
+            entities, known = text.supervision.entities, text.supervision.outside.copy()
+            known[ranges(entities.start, entities.end)] = True
+            tags = tags_of(SoftLabels(entities, np.ones(entities.size)), words, len(text.labels))
+            labels = probed(tags, (known & text.folds.labelled)[words], text.folds.words[words], _L2)
+            labels = SoftLabels.join([labels, label_the_rest(labels, chosen, text)])
+        else:
+            earlier, rng = _latest(text), np.random.default_rng(text.settings.seed)
+            fold = rng.integers(N_FOLDS, size=len(text.lexicon.vectors))[
+                text.lexicon.word_of_type[corpus.words[words]]
+            ]
+            labels = probed(tags_of(earlier, words, len(text.labels)), read[words], fold, _L2_OF_GUESSES)
+            labels = weighted_mean([earlier, labels], [1 - _PROBE_SHARE, _PROBE_SHARE])
+        text.progress("Probing the encoder", 1, 1)
+        return labels._replace(note=f"The encoder read {len(words):,} of {len(corpus):,} words.")
+
+
+def _out_of_fold(
+    vectors: Floats, tags: Floats, known: Bools, fold: Array, l2: float, text: TrainingText
+) -> Floats:
+    """[words, tags] each word's logits, from a probe that learned the `known` words of the other folds."""
+    logits, rng = np.empty_like(tags), np.random.default_rng(text.settings.seed)
+    for number in np.unique(fold).tolist():
+        held_out = fold == number
+        examples = known & ~held_out
+        logits[held_out] = vectors[held_out] @ fit_probe(vectors[examples], tags[examples], l2, rng)
+    return logits
 
 
 def _latest(text: TrainingText) -> SoftLabels:

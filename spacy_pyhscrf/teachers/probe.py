@@ -44,6 +44,8 @@ def whitened(vectors: Array) -> Floats:
 
 def fit_probe(vectors: Floats, tags: Floats, l2: float, rng: np.random.Generator) -> Floats:
     """[D, tags] by Adam. A tag's weights are a sum of its class's, its position's and its own."""
+    if not len(tags):  # With nothing to learn from, every word is O.
+        vectors, tags = vectors.sum(axis=0, keepdims=True), np.eye(1, tags.shape[1], dtype=np.float32)
     n_classes = tags.shape[1] // 4
     parts = [np.eye(n_classes).repeat(4, axis=1), np.tile(np.eye(4), n_classes), np.ones((1, 4 * n_classes))]
     sharing = np.pad(np.vstack([*parts, _OWN * np.eye(4 * n_classes)]), [(0, 0), (1, 0)]).astype(np.float32)

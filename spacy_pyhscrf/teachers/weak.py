@@ -10,30 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from .._util.arrays import Array, Doubles, ranges, run_of
-from .._util.threads import thread_map
-from ..corpus.minibatches import batches
+from .._util.arrays import Array, Doubles, ranges
 from ..corpus.supervision import Supervision
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
 from ..model.decoding import best_entities
-from ..settings import MAX_CHUNK_WORDS
 from .from_terms import examples_of
 from .protocol import SoftLabels, TrainingText
-from .span_tagger import SpanTagger, index_features
-from .targets import Targets
-from .teacher_features import TeacherFeatures
+from .spreading import cross_fitted
 from .weak_labels import WeakLabels
 
 _EARLIER_WEIGHT = 0.15  # of the seed scorer's vote; a source that agrees `_GOOD` of the time has 1
 _UNJUDGED_WEIGHT = 1.5
 _TAGGER_SHARE = 0.4  # of the result, where a source has read the text
-_EPOCHS = 4
 _USELESS, _GOOD = 0.1, 0.4  # Agreement up to the first earns a source no weight, and the second full weight.
 _PRIOR_TERMS = 3  # A class's agreement is shrunk towards the source's overall one, as if by this many terms.
-_MOST_WORDS = 100_000  # that the tagger learns from
-_PASSAGE = 10  # Sentences that stay in one fold, since they share their names.
-_TRAINING_BATCH, _TAGGING_BATCH = 500, 2000  # words
 
 
 @dataclass(frozen=True)
@@ -66,7 +57,8 @@ class WeakTeacher:
         pooled = weighted_mean([*votes, *earlier], [*weights, *[_EARLIER_WEIGHT] * len(earlier)])
         sentences = np.flatnonzero(np.logical_or.reduceat(read, corpus.sentences[:-1]))
         if pooled.edges.size and len(sentences) > 1:
-            tagged = _cross_fitted(pooled, sentences, text)
+            text.progress("Learning from the weak labels", 0, 1)
+            tagged = cross_fitted(pooled, sentences, text)
             pooled = weighted_mean([pooled._replace(words=read), tagged], [1 - _TAGGER_SHARE, _TAGGER_SHARE])
         return pooled._replace(classes=np.any(weights, axis=0), note=" ".join(notes))
 
@@ -154,38 +146,3 @@ def _yielding_to_terms(
     kept = vote.take(before[vote.edges.start] == before[vote.edges.end])
     corrected = SoftLabels.join([kept, SoftLabels(disputed, np.ones(disputed.size))])
     return vote._replace(edges=corrected.edges, probabilities=corrected.probabilities)
-
-
-def _cross_fitted(pooled: SoftLabels, sentences: Array, text: TrainingText) -> SoftLabels:
-    """A tagger's labels for the whole text. No sentence is labelled by a tagger that learned from it."""
-    corpus, rng = text.corpus, np.random.default_rng(text.settings.seed)
-    sizes, half = np.diff(corpus.sentences), np.full(corpus.n_sentences, -1)
-    passage = np.arange(len(sentences)) // min(_PASSAGE, len(sentences) // 8 + 1)
-    kept = (passage // 2) % (sizes[sentences].sum() // _MOST_WORDS + 1) == 0
-    half[sentences[kept]] = passage[kept] % 2
-    likely = pooled.edges.take(
-        (pooled.probabilities > 0.4) & (half[run_of(corpus.sentences, pooled.edges.start)] >= 0)
-    )
-    features = TeacherFeatures(corpus, len(text.labels), list(text.earlier.values()))
-    index = index_features(corpus, text.lexicon, sentences[kept], likely)
-    targets = Targets(corpus, text.supervision.without(np.ones(len(corpus), np.bool_)), pooled)
-    longest = min(int((likely.end - likely.start).max(initial=6)) + 1, MAX_CHUNK_WORDS)
-    size = min(_TRAINING_BATCH, int(sizes[sentences].sum()) // 20 + 1)
-    halves = [
-        [features.of(batch) for batch in batches(corpus, np.flatnonzero(half == h), size, 1, rng)]
-        for h in (0, 1)
-    ]
-
-    def trained(number: int) -> SpanTagger:
-        inputs = [halves[1], halves[0], halves[0] + halves[1]][number]
-        own_rng = np.random.default_rng([text.settings.seed, number])
-        return SpanTagger(index, features, longest, own_rng).fit(inputs, targets, _EPOCHS)
-
-    stage, threads = "Learning from the weak labels", text.settings.n_threads
-    text.progress(stage, 0, 1)
-    rest = batches(corpus, np.flatnonzero(half < 0), _TAGGING_BATCH, 1, rng)
-    taggers = thread_map(trained, range(3 if rest else 2), threads)
-    labels = [tagger.predict(inputs) for tagger, own in zip(taggers, halves, strict=False) for inputs in own]
-    labels += thread_map(lambda batch: taggers[-1].predict(features.of(batch)), rest, threads)
-    text.progress(stage, 1, 1)
-    return SoftLabels.join(labels)

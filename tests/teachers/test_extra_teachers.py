@@ -187,18 +187,18 @@ def test_an_encoder_teaches_once_and_tagging_does_not_need_it(
     inputs = {
         "annotations": docs_of(kitchen[:40]),
         "encoder": SMALL_ENCODER,
-        "settings": {"cache_dir": cache_dir},
+        "settings": {"cache_dir": cache_dir, "encoder_words": 800},
     }
     monkeypatch.setattr("spacy_pyhscrf.teachers.encoder._GENERAL_WORDS", 1000)
     stages, kitchen_texts = set(), kitchen_texts[:150]
     nlp, _ = fitted(kitchen_texts, kitchen_seeds, **inputs, progress=lambda stage, *_: stages.add(stage))
     assert "Encoding the text" in stages
     assert f_of(nlp, kitchen) > 0.95
+    assert f_of(fitted(kitchen_texts, kitchen_seeds, **inputs | {"annotations": ()})[0], kitchen) > 0.7
 
     monkeypatch.setattr(CachedEncoder, "_load", lambda *_: pytest.fail("The model was loaded again."))
     again, _ = fitted(kitchen_texts, kitchen_seeds, **inputs)
     assert again.get_pipe("pyhscrf").to_bytes() == nlp.get_pipe("pyhscrf").to_bytes()
-    assert f_of(fitted(kitchen_texts, kitchen_seeds, **inputs | {"annotations": ()})[0], kitchen) > 0.7
 
     nlp.to_disk(tmp_path / "model")
     script = (
