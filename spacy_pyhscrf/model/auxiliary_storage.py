@@ -45,6 +45,8 @@ def load_auxiliary(
         from ..span_features.rules import PLACES, Rules
 
         terms = archive.header["rules"]
+        if not all(isinstance(term, str) for term in terms):
+            raise damaged("its rules are not words")
         labels = archive.array("rules.labels", np.int32, len(terms), within=(0, n_labels - 1))
         places = archive.array("rules.places", np.int32, len(terms), within=(0, len(PLACES) - 1))
         rules = Rules(TermIndex.build(terms), labels, places)

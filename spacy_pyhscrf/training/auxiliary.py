@@ -30,7 +30,7 @@ def span_feature_sources(
     if unknown := sorted(data.rules.keys() - set(labels)):
         raise PyhscrfError(
             f"There are rules for the class {unknown[0]!r}, but no term or annotation has it. "
-            f"The classes are: {', '.join(labels[1:])}."
+            f"The classes are: {', '.join(sorted(labels[1:]))}."
         )
     if not settings.has_crf:
         if data.rules or settings.dictionary_similarity:

@@ -47,7 +47,8 @@ def test_a_rule_holds_even_if_the_training_text_never_shows_it(writing, recipes)
     rules = {"TOOL": {"before": ["trusty"]}, "O": {"after": ["coloured"]}}
     model, _ = writing.train(writing.data(recipes, rules=rules))
     corpus = writing.corpus("Wash the trusty ladle . / Chop the salmon coloured cloth .")
-    shares = model.explain(corpus, Edges.of([3, 3, 7], [4, 4, 8], [2, 1, 1]))["rules"]
+    labels = [model.labels.index(name) for name in ("TOOL", "FOOD", "FOOD")]
+    shares = model.explain(corpus, Edges.of([3, 3, 7], [4, 4, 8], labels))["rules"]
     assert shares.tolist() == pytest.approx([3, 0, -3])
 
 

@@ -37,7 +37,7 @@ def test_saving_changes_nothing(writing, data, use):
 
 def test_each_method_has_its_share_of_the_log_odds(writing, model):
     corpus = writing.corpus("Wash the trusty ladle")
-    edges = Edges.of([3, 2, 0], [4, 4, 1], [2, 2, 1])
+    edges = Edges.of([3, 2, 0], [4, 4, 1], [model.labels.index(name) for name in ("TOOL", "TOOL", "FOOD")])
     parts, (scored,) = model.explain(corpus, edges), model.score(corpus, wanted=edges)
     lattice, potentials = scored.lattice, scored.potentials
 
