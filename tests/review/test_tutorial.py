@@ -21,7 +21,7 @@ def blocks(language):
 
 
 def listen_to_a_brief_user(session, port):
-    """In place of the socket: a user who accepts one term or group, retrains, and stops the server."""
+    """In place of the socket: a user who accepts a term or group and two sentences, retrains, and stops."""
     client = server.create_app(session).test_client()
 
     def settled():
@@ -35,6 +35,8 @@ def listen_to_a_brief_user(session, port):
         entries = [state["question"]] if state["trained"] else state["groups"][0]
         answer = {"terms": [entry["term"] for entry in entries], "label": entries[0].get("proposed", "食材")}
         assert client.post("/api/answer", json=answer).json["pending"] == len(entries)
+        for _ in range(2):
+            assert client.post("/api/label-sentence", json=settled()["sentence"]).status_code == 200
         client.post("/api/retrain", json={})
         assert settled()["pending"] == 0
 
