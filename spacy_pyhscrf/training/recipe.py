@@ -1,6 +1,7 @@
 """The order of work, from the user's input to a frozen model."""
 
 import dataclasses
+import re
 from collections.abc import Callable
 from importlib.metadata import version
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from .._util.cache import cached, digest
 from .._util.threads import single_threaded_blas, thread_map
+from ..corpus.spelling import INVISIBLE
 from ..corpus.text import Corpus
 from ..corpus.units import Units
 from ..crf.feature_index import Lexicon
@@ -33,6 +35,8 @@ _TEACHERS_ESTIMATE = (
     "The estimate is of the teachers together. The saved model runs without them, and may be several "
     "points lower on new text."
 )
+
+_INVISIBLE_WORD = re.compile(f"[{INVISIBLE}]+")
 
 
 def train(
@@ -61,7 +65,9 @@ def train(
             prepared = dataclasses.replace(prepared, teacher_weight=combination.text_weight)
         if combination and combination.note:
             summary.notes.append(combination.note)
-        soft_labels = _without_fusions(combination, prepared) if prepared.teacher_weight else None
+        soft_labels = None
+        if combination and prepared.teacher_weight:
+            soft_labels = _admissible(combination.soft_labels, prepared)
 
         def learn(
             part: PreparedData, soft_labels: SoftLabels | None = None, show: Progress = progress
@@ -121,10 +127,14 @@ def _silent(stage: str, done: int, total: int) -> None:
     pass
 
 
-def _without_fusions(combination: Combination | None, prepared: PreparedData) -> SoftLabels | None:
-    if combination is None or prepared.seed_boundaries is None:
-        return combination and combination.soft_labels
-    return combination.soft_labels.take(~fuses_seeds(combination.soft_labels.edges, prepared.seed_boundaries))
+def _admissible(soft_labels: SoftLabels, prepared: PreparedData) -> SoftLabels:
+    """Without the spans that fuse two seeds, or that begin or end with an invisible character."""
+    corpus, edges = prepared.corpus, soft_labels.edges
+    visible = np.array([not _INVISIBLE_WORD.fullmatch(word) for word in corpus.types])[corpus.words]
+    kept = visible[edges.start] & visible[edges.end - 1]
+    if prepared.seed_boundaries is not None:
+        kept &= ~fuses_seeds(edges, prepared.seed_boundaries)
+    return soft_labels.take(kept)
 
 
 def _recut(corpus: Corpus, units: Units, cache_dir: str | None) -> Corpus:

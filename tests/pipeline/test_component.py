@@ -88,7 +88,7 @@ def test_the_threshold_needs_no_retraining(nlp, ner):
 
 
 def test_agreement_carries_a_sure_mention_to_a_doubtful_one(nlp, ner):
-    text = "Chop the quince and add it to the pan. Wait for a quince and then look again."
+    text = "Chop the quince and add it to the pan. We like quince and then look."
     assert entities(nlp(text)).count(("quince", "FOOD")) == 2
     ner.agree = False
     assert entities(nlp(text)).count(("quince", "FOOD")) == 1

@@ -97,7 +97,7 @@ def test_a_failed_fit_keeps_the_last_model(nlp, ner):
         ({"seeds": ["garlic", "onion"]}, "Give terms as"),
         ({"seeds": {"FOOD": [[{"COLOUR": "red"}]]}}, "COLOUR"),
         ({"seeds": {"FOOD": [[{"LEMMA": "egg"}, {"IS_DIGIT": True}]]}}, "cannot be matched"),
-        ({"annotations": [("Fry it", {"entities": []})]}, "a Doc, an Example or a path"),
+        ({"annotations": [7]}, "An annotation is"),
         ({"general": []}, "general text is empty"),
         ({"rules": {"FOOD": {"near": ["fry"]}}}, "before, after, prefix or suffix"),
         ({"vectors": "no_such_pipeline"}, "installed spaCy pipeline"),
@@ -157,17 +157,17 @@ def test_token_patterns_become_soft_marks(data_of, monkeypatch):
 def test_partial_annotations_say_nothing_of_unmarked_words(blank, data_of):
     doc = blank("Fry the garlic")
     doc.ents = [doc.char_span(8, 14, "FOOD")]
-    assert data_of(["Stir"], annotations=[doc]).marks == {
+    assert data_of(["Stir"], annotations=[doc]).annotations == {
         1: [SpanAnnotation(0, 7, ("O",)), SpanAnnotation(8, 14, ("FOOD",))]
     }
-    assert data_of(annotations=[doc], partial=True).marks == {0: [SpanAnnotation(8, 14, ("FOOD",))]}
+    assert data_of(annotations=[doc], partial=True).annotations == {0: [SpanAnnotation(8, 14, ("FOOD",))]}
 
 
 def test_soft_marks_in_a_generated_file_stay_soft(blank, data_of, tmp_path):
     doc, marks = blank("Fry the garlic"), [SpanAnnotation(8, 14, ("FOOD",), "seed", hard=False)]
     set_annotations(doc, marks)
     DocBin(docs=[doc]).to_disk(tmp_path / "labels.spacy")
-    assert data_of(annotations=tmp_path / "labels.spacy").marks == {0: marks}
+    assert data_of(annotations=tmp_path / "labels.spacy").annotations == {0: marks}
 
 
 @Language.component("every_word_a_noun")

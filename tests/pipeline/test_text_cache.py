@@ -114,7 +114,7 @@ def test_the_tokenizer_counts(read, file):
 
 def test_patterns_and_earlier_components_see_the_text_every_time(read, file):
     read(file)
-    assert len(read(file, seeds={"ACTION": [[{"LOWER": {"REGEX": "^fr"}}]]}).marks[0]) == 1
+    assert len(read(file, seeds={"ACTION": [[{"LOWER": {"REGEX": "^fr"}}]]}).annotations[0]) == 1
     nlp = spacy.blank("en")
     nlp.add_pipe("sentencizer", config={"punct_chars": ["fry"]})
     assert read(file, nlp, earlier=["sentencizer"]).corpus.sentences.tolist() == [0, 3, 5]
