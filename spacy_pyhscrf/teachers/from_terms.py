@@ -1,25 +1,19 @@
 """The seed scorer as a teacher: what the user's terms and annotations say of the whole training text."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from .._util.arrays import Array, ranges
-from .._util.groups import factorize
+from .._util.arrays import ranges
 from ..corpus.supervision import Supervision
 from ..corpus.terms import TermIndex
 from ..corpus.text import Corpus
 from ..lattice.edges import Edges
 from ..lattice.lattice import encode
-from ..model.decoding import best_entities, threshold_for_expected_f
 from ..settings import MAX_CHUNK_WORDS
 from .protocol import SoftLabels, TrainingText
 from .seed_scorer import SeedMatches, score_seeds
-from .seed_scorer.scored_spans import sequences
 
-_SECOND_PASS = 0.75  # its weight beside the first
-_LIKELY = 1.3  # A term joins the second pass if its mean probability is this many times the threshold.
 _MOST_ABSENT = 20_000
 _FEW_TERMS = 4  # A class's name helps beside one or two terms, and not beside ten.
 _NAME_JOINT = re.compile(r"_|(?<=[a-z])(?=[A-Z])")
@@ -31,50 +25,26 @@ class SeedTeacher:
     name = "the seed scorer"
 
     def teach(self, text: TrainingText) -> SoftLabels:
-        """From seeds alone there are two passes. With labelled sentences there is one for each half of them.
+        """Labelled sentences are cross-fitted in two halves, as each run reads the whole text.
 
         Each half is labelled with the other's entities as seeds. The rest of the text gets the mean.
         """
         if not text.folds:
-            examples = examples_of(text, text.supervision)
-            labels = _score(text, examples)
-            if examples.noisy.any() or text.supervision.entities.size:
-                return labels
-            again = _score(text, _with_likely_terms(examples, labels, text))
-            return _weighted_sum([(labels, 1 - _SECOND_PASS), (again, _SECOND_PASS)])
+            return _score(text, text.supervision)
         folds, runs = text.folds, []
         for half in range(2):
             hidden = folds.labelled & (folds.words % 2 == half)
-            labels = _score(text, examples_of(text, text.supervision.without(hidden)))
-            runs.append((labels, np.where(folds.labelled, hidden, 0.5)[labels.edges.start]))
-        return _weighted_sum(runs)
+            edges, probabilities, *_ = _score(text, text.supervision.without(hidden))
+            weights = np.where(folds.labelled, hidden, 0.5)[edges.start]
+            runs.append(SoftLabels(edges, probabilities * weights).take(weights > 0))
+        edges, probabilities, *_ = SoftLabels.join(runs)
+        _, first, span = np.unique(encode(edges), return_index=True, return_inverse=True)
+        return SoftLabels(edges.take(first), np.bincount(span, probabilities))
 
 
-def _weighted_sum(runs: Sequence[tuple[SoftLabels, Array | float]]) -> SoftLabels:
-    weighted = [labels._replace(probabilities=labels.probabilities * weight) for labels, weight in runs]
-    edges, probabilities, *_ = SoftLabels.join(weighted)
-    _, first, span = np.unique(encode(edges), return_index=True, return_inverse=True)
-    total = SoftLabels(edges.take(first), np.bincount(span, probabilities))
-    return total.take(total.probabilities > 0)
-
-
-def _score(text: TrainingText, examples: SeedMatches) -> SoftLabels:
-    given = text.corpus, text.statistics, examples, len(text.labels)
+def _score(text: TrainingText, supervision: Supervision) -> SoftLabels:
+    given = text.corpus, text.statistics, examples_of(text, supervision), len(text.labels)
     return SoftLabels(*score_seeds(*given, threads=text.settings.n_threads, progress=text.progress))
-
-
-def _with_likely_terms(examples: SeedMatches, labels: SoftLabels, text: TrainingText) -> SeedMatches:
-    """Add the likeliest terms of a first pass, as if they came from a dictionary that may be wrong.
-
-    A few seeds hardly show how wide a class is. The second pass sees many examples, and may overrule any.
-    """
-    edges, probabilities, *_ = labels
-    term = factorize(sequences(text.statistics.word_of_type[text.corpus.words], edges), edges.label)
-    means = (np.bincount(term, probabilities) / np.bincount(term))[term]
-    likely = edges.take(best_entities(edges, means, _LIKELY * threshold_for_expected_f(edges, probabilities)))
-    new = likely.take(~np.isin(encode(likely), encode(examples.edges)))
-    noisy = np.append(examples.noisy, np.ones(new.size, np.bool_))
-    return examples._replace(edges=Edges.join([examples.edges, new]), noisy=noisy)
 
 
 def examples_of(text: TrainingText, supervision: Supervision) -> SeedMatches:

@@ -40,7 +40,7 @@ def test_the_command_writes_what_is_shipped_by_name(tmp_path):
     (folder := tmp_path / "corpora" / "cooking").mkdir(parents=True)
     with pytest.raises(SystemExit, match="no folder with entities"):
         fit_ranking.main([str(folder.parent), "--output", str(tmp_path / "ranking.json")])
-    (folder / "all.conll").write_bytes((ASSETS / "cooking-en" / "test.conll").read_bytes())
+    (folder / "all.conll").write_bytes((ASSETS / "cooking-en" / "test.conll").read_bytes() * 5)
     fit_ranking.main([str(folder.parent), "--output", str(tmp_path / "ranking.json")])
     for path in (tmp_path / "ranking.json", COEFFICIENTS):
         coefficients = json.loads(path.read_text())
