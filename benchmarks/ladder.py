@@ -107,7 +107,7 @@ def print_estimates(results: Results, corpora: Sequence[str]) -> None:
 
 def plot(results: Results, corpora: Sequence[str]) -> None:
     axes = new_plot("labelled words, beside ten seeds a class", f"mean test F of {len(corpora)} corpora")
-    for tagger in TAGGERS:
+    for tagger in filter({key[0] for key in results}.__contains__, TAGGERS):
         means = [np.mean([results.get((tagger, c, n), {}).get("f", np.nan) for c in corpora]) for n in SIZES]
         name = {"alone": "pyhscrf without unlabelled text", "ner": "spaCy's ner"}.get(tagger, tagger)
         axes.plot([f"{size:,}" for size in SIZES], means, "o-", label=name)
