@@ -58,7 +58,7 @@ def corrupted(docs: Sequence[Doc], rate: float, by_term: bool) -> list[set[Entit
     """
     labels = [entity.label_ for doc in docs for entity in doc.ents]
     free = sum(token.is_alpha and not token.ent_type_ for doc in docs for token in doc)
-    spurious = rate * min(len(labels) / free / 3, 0.5)
+    spurious = rate * min(len(labels) / max(free, 1) / 3, 0.5)
 
     def corrupt(number: int, doc: Doc) -> Iterator[Entity]:
         def dice(span: Span) -> random.Random:
