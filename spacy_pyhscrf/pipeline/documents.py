@@ -39,7 +39,7 @@ def _one_plain_doc(doc: Doc) -> Corpus | None:
     if joined.split(maxsplit=1) != [joined] or any(table[2, 1:].tolist()) or any(table[3].tolist()):
         return None
     bounds, nothing = np.array([0, len(words)], np.int32), np.zeros(len(words), np.uint8)
-    columns: Any = np.array(words, np.int32), table[1].astype(np.int32), bounds, bounds, nothing
+    columns = np.array(words, np.int32), table[1].astype(np.int32), bounds, bounds, nothing
     corpus = Corpus(types, *columns, np.zeros(1, np.bool_), TermMatching.of(doc.lang_))
     if not has_inner_stop(corpus):
         return corpus

@@ -61,6 +61,11 @@ class ExtraTeachers:
             corpus = _joined(corpus, text.select(new)) if len(new) else corpus
             seen |= (labels := _labels_in(sentences))
             sources.append(_renamed(name, sentences, self._classes_of(labels, classes, keep_all=True)))
+            if classes and (added := sorted(sources[-1].classes - classes)):
+                self.warnings.append(
+                    f"{name} adds the class {', '.join(map(repr, added))} to {', '.join(sorted(classes))}. If "
+                    f"that is one of them, or is not wanted, map it (--label-map {added[0]}=CLASS, or =O)."
+                )
             taught |= sources[-1].classes
             classes |= taught
         if self.pipeline and len(corpus):

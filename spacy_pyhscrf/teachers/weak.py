@@ -106,10 +106,9 @@ def _weigh(
             verdict = "" if weights.any() else ", so it was left out"
             if not weights.any() and not text.earlier:  # There is nothing else to learn from.
                 weights, verdict = known * 1e-3, ""
-            return weights.astype(
-                np.float64
-            ), f"{note}. It agrees with {judge} {max(overall, 0):.0%} of the time{verdict}."
-    return known * _UNJUDGED_WEIGHT, f"{note}."
+            note += f". It agrees with {judge} {max(overall, 0):.0%} of the time{verdict}."
+            return weights.astype(np.float64), note
+    return known.astype(np.float64) * _UNJUDGED_WEIGHT, f"{note}."
 
 
 def _agreement_by_term(vote: SoftLabels, spans: Edges, text: TrainingText) -> tuple[Array, Array, Doubles]:

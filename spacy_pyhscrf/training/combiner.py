@@ -133,4 +133,7 @@ def _describe(trust: Mapping[str, float], text_weight: float) -> str:
         )
     total = sum(trust.values()) or 1
     shares = ", ".join(f"{name} {weight / total:.0%}" for name, weight in trust.items())
-    return f"Cross-validation chose these weights: {shares}; an unlabelled sentence counts {text_weight:.2f}."
+    return (
+        f"Cross-validation chose how far to trust the teachers that label your text: {shares}. "
+        f"A sentence that they label counts {text_weight:.0%} as much as one of yours."
+    )

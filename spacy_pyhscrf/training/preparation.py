@@ -142,8 +142,10 @@ def prepare(
     summary.warnings += input_checks.scant_text(corpus, prepared.general, prepared.has_little_text)
     summary.warnings += [
         *input_checks.unexemplified(labels, Edges.join([named, _one_of_each(labels, data.taught_classes)])),
-        *input_checks.sparse_annotation(corpus, supervision),
+        *(sparse := list(input_checks.sparse_annotation(corpus, supervision))),
     ]
+    if sparse and folds:
+        summary.notes.append("If entities were left unmarked, any estimate of quality below is too high.")
     summary.warnings += input_checks.odd_classes(data.seeds, labels)
     summary.notes += input_checks.shared_terms(data.seeds)
     return prepared

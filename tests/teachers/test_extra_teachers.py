@@ -241,3 +241,10 @@ def test_a_missing_extra_or_teacher_is_named_before_any_work(monkeypatch):
         fitted(never_read(), {"FOOD": ["leek"]}, encoder=SMALL_ENCODER)
     with pytest.raises(PyhscrfError, match="installed spaCy pipeline"):
         fitted(never_read(), teacher="en_core_web_none")
+
+
+def test_a_class_that_only_weak_labels_have_is_named(kitchen_texts, kitchen_seeds):
+    weak = [{"text": "Wash the pan and dry it well.", "entities": {"Utensil": ["pan"]}}]
+    ner = spacy.blank("en").add_pipe("pyhscrf")
+    with pytest.warns(PyhscrfWarning, match="adds the class 'Utensil' to FOOD, TOOL"):
+        ner.fit(kitchen_texts[:60], kitchen_seeds, weak=weak)

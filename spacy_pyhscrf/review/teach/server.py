@@ -1,5 +1,6 @@
 """The web application around an `AnnotationSession`. It serves the user of this machine and nobody else."""
 
+import logging
 import secrets
 from collections.abc import Callable
 from pathlib import Path
@@ -115,6 +116,7 @@ def create_app(session: AnnotationSession) -> Flask:
 
 def listen(session: AnnotationSession, port: int) -> tuple[str, Callable[[], None]]:
     """Bind the port (0 for any). Returns the page's address, and a function that serves until Ctrl-C."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # A request that waits its turn is no news.
     try:
         server: Any = waitress.create_server(create_app(session), host=ADDRESS, port=port)
     except OSError as error:
