@@ -1,6 +1,5 @@
 """The scorer's stages: score the word types, propose and prune spans, and score those."""
 
-from dataclasses import replace
 from enum import Enum, auto
 from functools import cached_property
 
@@ -14,6 +13,7 @@ from spacy_pyhscrf.word_statistics.statistics import Statistics
 from spacy_pyhscrf.word_statistics.table import FeatureTable
 
 from .candidates import LONGEST, propose, propose_delimited
+from .features import likely  # noqa: F401  Importing it registers its features.
 from .features.classes import ClassTables
 from .features.inputs import Inputs
 from .features.span_inputs import pruner_inputs, span_inputs
@@ -23,8 +23,6 @@ from .network import Network
 from .scored_spans import ScoredSpans, SeedMatches, SpanPositions, absent_positions, matching, seed_spans
 
 _CANDIDATE_PRIOR, _SPAN_LOGIT = 0.02, -2.5
-# The pruner sees how words look, which helps on familiar kinds of text and misleads on others.
-_PRUNER_SHARE = 0.35  # of the final logit
 _PRUNED = 0.005  # A term passes the pruner if its mentions average this probability,
 _PASSED_PER_WORD = 1.2  # but no more than about this many spans do.
 _USUAL_LONGEST = 10  # Candidates may be this long, or a little longer than the seeds.
@@ -75,7 +73,7 @@ class Cascade:
             case ScorerStage.PRUNER:
                 return pruner_inputs(found, self.word_scores, self.classes)
             case ScorerStage.SPANS:
-                given = self.seeds, self.noisy, self.classes, self.word_scores
+                given = self.seeds, self.noisy, self.absent, self.classes, self.word_scores
                 features = span_features(Candidates(found, *given, self.threads))
                 return span_inputs(found, self.word_scores, features, self.classes)
 
@@ -94,13 +92,10 @@ class Cascade:
             word_logits = FeatureTable(tuple(WORD_OUTPUTS), logits)
             self.word_scores = word_scores(word_logits, self.similarity, self.n_classes)
             self.found = self._candidates(word_logits)
-        elif self.stage is ScorerStage.PRUNER:
-            self.found = replace(self.found, probability=expit(logits.ravel()))
-            self.found = self._pruned()
         else:
-            pruner = logit(self.found.probability.clip(1e-4, 1 - 1e-4))
-            mixed = _PRUNER_SHARE * pruner + (1 - _PRUNER_SHARE) * logits.ravel()
-            self.found = replace(self.found, probability=expit(mixed))
+            self.found = self.found.with_probability(expit(logits.ravel()))
+        if self.stage is ScorerStage.PRUNER:
+            self.found = self._pruned()
         self.forget_inputs()
         self.done += 1
 

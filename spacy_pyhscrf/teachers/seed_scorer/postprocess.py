@@ -26,7 +26,6 @@ def postprocess(cascade: Cascade, least: float) -> tuple[Edges, Floats]:
 
     neighbourhood = SpanNeighbourhood(statistics.categories[statistics.stream.types])
     overlap = neighbourhood.read(edges, probability, edges, OVERLAPPING)
-    overlap = neighbourhood.read(edges, probability, edges, OVERLAPPING)
     across = np.maximum(overlap["across start"], overlap["across end"]) ** 2
     floor = _SEED_FLOOR * (1 - across / _OUTGROWN).clip(0)
     probability = np.maximum(

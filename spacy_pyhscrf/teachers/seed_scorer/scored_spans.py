@@ -1,7 +1,7 @@
 """Spans with probabilities: at first the matches of the user's terms, later the scorer's candidates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +54,9 @@ class ScoredSpans:
         return ScoredSpans(
             self.statistics, self.n_labels, self.edges.take(chosen), *(each[chosen] for each in columns)
         )
+
+    def with_probability(self, probability: Floats) -> "ScoredSpans":
+        return replace(self, probability=probability)
 
     @property
     def original(self) -> Bools:

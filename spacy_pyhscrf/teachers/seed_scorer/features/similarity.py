@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from spacy_pyhscrf._util.arrays import Array, Floats, Ints
 from spacy_pyhscrf._util.groups import tally, unit_rows
@@ -18,7 +17,7 @@ from spacy_pyhscrf.word_statistics.categories import WordCategory
 from spacy_pyhscrf.word_statistics.statistics import Statistics
 from spacy_pyhscrf.word_statistics.table import Columns
 
-from ..scored_spans import SpanPositions
+from ..scored_spans import ScoredSpans, SpanPositions
 
 _PIECE = 8192
 _EXEMPLARS = 200  # how many of each label's words the others are compared with
@@ -51,6 +50,17 @@ class ClassWords(NamedTuple):
     rates: SpanPositions  # [V + 1, labels] the share of a type's mentions
     terms: SpanPositions  # [W, labels] about how many terms hold each folded word
     threads: int
+
+    @classmethod
+    def of(cls, spans: ScoredSpans, absent: SpanPositions, threads: int) -> "ClassWords":
+        statistics = spans.statistics
+        found = spans.position_totals(spans.probability * spans.sample_weight)
+        terms = (by_word(statistics, own) + more for own, more in zip(found, absent, strict=True))
+        # A seed is evidence for its words even where they mostly stand outside it.
+        least = (np.minimum(by_type(statistics, each), 3) / 10 for each in absent)
+        pairs = zip(spans.position_rates(), least, strict=True)
+        rates = (np.maximum(np.sqrt(own), low) for own, low in pairs)
+        return cls(statistics, SpanPositions(*rates), SpanPositions(*terms), threads)
 
 
 WordFeature = Callable[[ClassWords], Columns]  # each column is [V + 1, labels]
@@ -146,11 +156,7 @@ def context_cosines(known: ClassWords) -> Columns:
 
 @word_feature
 def link_lifts(known: ClassWords) -> Columns:
-    def lifts(link: str, position: str, strongest: bool) -> Columns:
-        links, rates = known.statistics.links[link], getattr(known.rates, position)
-        return _spread(f"{link} {position}", links, rates, strongest)
-
-    found = thread_map(lambda each: lifts(*each), _SPREAD, known.threads)
+    found = thread_map(lambda each: link_lifts_of(known, *each), _SPREAD, known.threads)
     return {name: column for columns in found for name, column in columns.items()}
 
 
@@ -169,8 +175,9 @@ def standardised(values: Floats) -> Floats:
     return (values - values.mean(axis=0)) / (values.std(axis=0) + 1e-6)
 
 
-def _spread(name: str, links: csr_array, rates: Floats, strongest: bool) -> Columns:
+def link_lifts_of(known: ClassWords, link: str, position: str, strongest: bool) -> Columns:
     """The log of how much likelier than usual the position is among the other types on each link."""
+    name, links, rates = f"{link} {position}", known.statistics.links[link], getattr(known.rates, position)
     hits, sizes = links.T @ rates, links.T @ np.ones(len(rates), np.float32)
     prior = (hits.sum(axis=0) + 1e-3) / (sizes.sum() + 1)
     mean, best = np.zeros((2, *rates.shape), np.float32)

@@ -1,7 +1,7 @@
 """Features of candidate spans. A function marked `@span_feature` is an input of the span network."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from spacy_pyhscrf.lattice.edges import Edges
 from spacy_pyhscrf.word_statistics.categories import WordCategory
 from spacy_pyhscrf.word_statistics.table import Columns, FeatureTable
 
-from ..scored_spans import ScoredSpans, matching, sequences
+from ..scored_spans import ScoredSpans, SpanPositions, matching, sequences
 from .classes import ClassTables
 from .neighbourhood import OVERLAPPING, SpanNeighbourhood, peer_groups, peer_lifts
 from .patterns import deviations, pair_lifts
@@ -38,6 +38,7 @@ class Candidates:
     spans: ScoredSpans  # sorted by term, with the pruner's probabilities
     seeds: ScoredSpans  # the matches of the user's terms; label 0 is a rejected term
     noisy: Bools  # whether each of those comes from a dictionary
+    absent: SpanPositions  # the words of the terms that never occur
     classes: ClassTables
     word_scores: FeatureTable  # row `type * classes + label - 1`
     threads: int
@@ -50,7 +51,7 @@ class Candidates:
     def seeded(self) -> ScoredSpans:
         """The same spans, with the probability of the seed match that each one is, or 0."""
         matched = matching(self.spans.edges, self.seeds.edges, self.seeds.probability, labelled=True)
-        return replace(self.spans, probability=matched)
+        return self.spans.with_probability(matched)
 
     @cached_property
     def categories(self) -> Ints:
@@ -60,6 +61,10 @@ class Candidates:
     @cached_property
     def neighbourhood(self) -> SpanNeighbourhood:
         return SpanNeighbourhood(self.categories)
+
+    @cached_property
+    def peer_groups(self) -> Columns:
+        return peer_groups(self.spans)
 
 
 SpanFeature = Callable[[Candidates], Columns]  # each column is [M]
@@ -116,14 +121,14 @@ def seeds_nearby(candidates: Candidates) -> Columns:
     columns = {
         "is seed": candidates.seeded.probability,
         "is dictionary entry": matching(edges, seeds.edges, candidates.noisy, labelled=True),
-        **_prefixed("own seed", near),
+        **prefixed("own seed", near),
         "term listed with own seed": mean(near["listed before"] + near["listed after"]),
         "term bracketed with own seed": mean(near["before bracket"] + near["in bracket"]),
     }
     for name, chosen in (("any seed", seeds.edges.label > 0), ("rejected term", seeds.edges.label == 0)):
         part = seeds.take(chosen)
         columns[f"is {name}"] = matching(edges, part.edges, part.probability, labelled=False)
-        columns |= _prefixed(
+        columns |= prefixed(
             name, candidates.neighbourhood.read(part.edges, part.probability, edges, OVERLAPPING)
         )
     return columns
@@ -136,8 +141,8 @@ def seed_patterns(candidates: Candidates) -> Columns:
     basic = statistics.word_features.basic
     looks = (basic[name] > 0 for name in ("capitalised", "digit share", "katakana share", "ideograph share"))
     return {
-        **_prefixed("pattern", pair_lifts(seeds, statistics.patterns, edges)),
-        **_prefixed("category", pair_lifts(seeds, factorize(statistics.categories, *looks), edges)),
+        **prefixed("pattern", pair_lifts(seeds, statistics.patterns, edges)),
+        **prefixed("category", pair_lifts(seeds, factorize(statistics.categories, *looks), edges)),
         **_layout(seeds, edges),
     }
 
@@ -173,7 +178,11 @@ def frequency_against_seeds(candidates: Candidates) -> Columns:
 @span_feature
 def abbreviations(candidates: Candidates) -> Columns:
     """For a long form and for a short one: whether the span is one, and whether the other is a seed."""
-    spans, terms = candidates.seeded, candidates.terms
+    return other_form_columns(candidates.seeded, candidates.terms)
+
+
+def other_form_columns(spans: ScoredSpans, terms: TermGroups) -> Columns:
+    """Whether each span is a long or a short form, and the probability that the other form has."""
     statistics, edges = spans.statistics, spans.edges
     pairs, n_labels = statistics.abbreviations, spans.n_labels
     forms = [Edges.of(pairs[:, i], pairs[:, i + 1], pairs[:, 0]) for i in (0, 2)]
@@ -203,7 +212,12 @@ def abbreviations(candidates: Candidates) -> Columns:
 @span_feature
 def peers(candidates: Candidates) -> Columns:
     """Whether the other terms that share a context, a word or a shape with this one are seeds."""
-    lifts = peer_lifts(candidates.seeded, peer_groups(candidates.seeded), candidates.threads)
+    return peer_columns(candidates.seeded, candidates)
+
+
+def peer_columns(spans: ScoredSpans, candidates: Candidates) -> Columns:
+    """`spans` are the candidates, with the probabilities that their peers are to be judged by."""
+    lifts = peer_lifts(spans, candidates.peer_groups, candidates.threads)
     averaged = {
         f"{side} {kind}": lifts[f"{side} {kind}"] for side in ("left", "right") for kind in ("rate", "share")
     }
@@ -213,7 +227,7 @@ def peers(candidates: Candidates) -> Columns:
         )
     averaged["passage share"] = lifts["passage share"]
     means = {name: candidates.terms.mean(column) for name, column in averaged.items()}
-    return _prefixed("peers by", lifts) | _prefixed("term's peers by", means)
+    return prefixed("peers by", lifts) | prefixed("term's peers by", means)
 
 
 @span_feature
@@ -239,5 +253,5 @@ def _layout(known: ScoredSpans, edges: Edges) -> Columns:
     return {"length deviation": length, "start deviation": np.abs(first), "end deviation": np.abs(last)}
 
 
-def _prefixed(prefix: str, columns: Columns) -> Columns:
+def prefixed(prefix: str, columns: Columns) -> Columns:
     return {f"{prefix} {name}": column for name, column in columns.items()}

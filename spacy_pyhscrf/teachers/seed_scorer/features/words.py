@@ -10,7 +10,7 @@ from spacy_pyhscrf.word_statistics.table import Columns, FeatureTable
 from ..scored_spans import ScoredSpans, SpanPositions
 from .classes import ClassTables
 from .inputs import WORD_NOISE, Block, Inputs, computed
-from .similarity import ClassWords, by_type, by_word, similarities
+from .similarity import ClassWords, similarities
 
 # The network's outputs, and the logits that it adds to. "First", "last" and "alone" are conditional on
 # "inside". "Any" is any entity that the corpus has, of a class with seeds or not.
@@ -69,14 +69,8 @@ _PASSED_ON = (
 
 def similarity_to_seeds(seeds: ScoredSpans, absent: SpanPositions, threads: int) -> FeatureTable:
     """[(V + 1) * classes] how similar each word type is to each class's seeds, and to the rejected terms."""
-    statistics = seeds.statistics
-    found = seeds.position_totals(seeds.probability * seeds.sample_weight)
-    terms = (by_word(statistics, own) + more for own, more in zip(found, absent, strict=True))
-    # A seed is evidence for its words even where they mostly stand outside it.
-    least = (np.minimum(by_type(statistics, each), 3) / 10 for each in absent)
-    rates = (np.maximum(np.sqrt(own), low) for own, low in zip(seeds.position_rates(), least, strict=True))
-    measures = similarities(ClassWords(statistics, SpanPositions(*rates), SpanPositions(*terms), threads))
-    return FeatureTable.compact(_by_class(measures) | _class_averages(statistics, measures))
+    measures = similarities(ClassWords.of(seeds, absent, threads))
+    return FeatureTable.compact(_by_class(measures) | _class_averages(seeds.statistics, measures))
 
 
 def margins(values: Floats) -> Floats:

@@ -55,7 +55,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="related corpora, which are left out together; so are names that agree up to the first `_`",
     )
-    add("--episodes", type=_positive, default=400, help="simulated users (default: %(default)s)")
+    add("--episodes", type=_positive, default=500, help="simulated users (default: %(default)s)")
     add("--rounds", type=_positive, help="accepted for old scripts; it has no effect")
     add("--threads", type=_positive, default=1)
     add("--cache", type=Path, help="a folder in which to keep the corpora's statistics")

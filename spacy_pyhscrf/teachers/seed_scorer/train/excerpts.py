@@ -21,8 +21,8 @@ T = TypeVar("T")
 Term = tuple[str, int]  # with its label
 
 _MOST_WORDS = 160_000
-_SIZES = {5_000: 0.08, 15_000: 0.17, 25_000: 0.25, 45_000: 0.29, 80_000: 0.14, _MOST_WORDS: 0.07}
-_WITH_GENERAL = 0.25
+_SIZES = {5_000: 0.06, 15_000: 0.12, 25_000: 0.17, 45_000: 0.25, 80_000: 0.2, _MOST_WORDS: 0.2}
+_WITH_GENERAL = 0.15
 _INSTRUCTIONS_SHARE = 0.05  # of the excerpts, added for each corpus that can be put in the imperative
 _CHARACTERS_SHARE = 0.4  # of a corpus's own, added if it can be cut into characters
 _ALTERATIONS: dict[Callable[[LabelledCorpus, np.random.Generator], LabelledCorpus], float] = {

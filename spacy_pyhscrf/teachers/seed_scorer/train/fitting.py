@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 _EPISODES_A_TEXT = 4
 _TEST_WORDS = 40_000
-_KEPT_INPUTS = 1.5e9  # numbers; further episodes' inputs are computed twice, to save memory
+_KEPT_INPUTS = 4e8  # numbers; further episodes' inputs are computed twice, to save memory
 _HIDDEN = {
     ScorerStage.WORDS: (128, 48),
     ScorerStage.PRUNER: (80, 40),
@@ -79,14 +79,14 @@ def fit_networks(
     """The networks fitted on everything; and for each corpus, networks that were fitted without its group.
 
     A stage must learn how far to trust the one before it, which is less right on an unfamiliar kind of text.
-    So two episodes in three are passed on by the network that has not seen their corpus (cross-fitting).
+    So every other episode is passed on by the network that has not seen their corpus (cross-fitting).
     """
     cascades = thread_map(_start, episodes, threads)
     final: list[Network] = []
     unseen: dict[str, list[Network]] = {source: [] for group in groups for source in group}
 
     def advance(i: int) -> None:
-        cascades[i].advance((unseen[episodes[i].text.source] if groups and i % 3 else final)[-1])
+        cascades[i].advance((unseen[episodes[i].text.source] if groups and i % 2 else final)[-1])
 
     for stage in ScorerStage:
         if final:

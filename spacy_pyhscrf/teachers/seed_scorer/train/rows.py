@@ -14,7 +14,7 @@ from ..features.words import WORD_OUTPUTS
 from ..scored_spans import ScoredSpans, matching
 from .episodes import Episode
 
-_ROWS = 2000  # from an episode
+_ROWS = 2500  # from an episode
 
 
 class TrainingRows(NamedTuple):
