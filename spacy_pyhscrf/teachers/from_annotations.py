@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._util.threads import thread_map
+from .._util.threads import thread_map, together
 from ..corpus.minibatches import Minibatch, batches
 from ..settings import MAX_CHUNK_WORDS
 from .folds import N_FOLDS
@@ -16,6 +16,7 @@ from .teacher_features import TeacherFeatures
 _WORDS_READ = 30_000  # Few sentences get more epochs, to read about this many words in all,
 _EPOCHS = 5, 16  # within these limits.
 _TRAINING_BATCH, _TAGGING_BATCH = 250, 2000  # words
+_STAGE = "Learning from the labelled sentences"
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,17 @@ class AnnotationTeacher:
             own_rng = np.random.default_rng([text.settings.seed, held_out + 1])
             return SpanTagger(index, features, longest, own_rng).fit(inputs, targets, epochs)
 
-        stage, labels = "Learning from the labelled sentences", list[SoftLabels]()
-        for fold in range(N_FOLDS):
-            text.progress(stage, fold, N_FOLDS + 1)
-            labels += map(trained(fold).predict, by_fold[fold])
-        tagger, rest = trained(-1), dealt(-1, _TAGGING_BATCH)
-        labels += thread_map(lambda batch: tagger.predict(features.of(batch)), rest, threads)
-        text.progress(stage, N_FOLDS + 1, N_FOLDS + 1)
-        return SoftLabels.join(labels)
+        def label_the_folds() -> list[SoftLabels]:
+            labels = list[SoftLabels]()
+            for fold in range(N_FOLDS):
+                text.progress(_STAGE, fold, N_FOLDS + 1)
+                labels += map(trained(fold).predict, by_fold[fold])
+            return labels
+
+        def label_the_rest() -> list[SoftLabels]:
+            tagger, rest = trained(-1), dealt(-1, _TAGGING_BATCH)
+            return thread_map(lambda batch: tagger.predict(features.of(batch)), rest, threads)
+
+        of_folds, of_rest = together(label_the_folds, label_the_rest, threads)
+        text.progress(_STAGE, N_FOLDS + 1, N_FOLDS + 1)
+        return SoftLabels.join([*of_folds, *of_rest])
