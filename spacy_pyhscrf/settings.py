@@ -135,11 +135,11 @@ PRESETS: dict[str, dict[str, Any]] = {
 PRESETS["paper-plus"] = PRESETS["paper"] | {
     "initial_weights": "zero",
     "generative_weight": 1.0,
-    "entity_share": 0.2,
+    "entity_share": 0.25,
     "all_chunks": False,
     "epochs": 2,
     "open_classes": True,
-    "entity_length": 2.3,
+    "entity_length": 1.8,
     "base_measure": "spelling",
     "domain_ratio": 5.0,
     "iterations": 8,
