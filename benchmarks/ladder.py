@@ -19,7 +19,9 @@ from spacy.tokens import Doc
 from spacy_pyhscrf.pipeline.evaluation import bare_copy
 
 SIZES = 0, 600, 2500, 10000
-TAGGERS = "pyhscrf", "alone", "EntityRuler", "CRFsuite", "ner"  # "alone" is pyhscrf with no unlabelled text
+PEERS = "EntityRuler", "CRFsuite", "ner"
+TAGGERS = "pyhscrf", "alone", "no-PYHSMM", *PEERS  # "alone" is pyhscrf with no unlabelled text
+NEED_LABELS = "alone", "CRFsuite", "ner"
 Results = dict[tuple[str, str, int], dict[str, Any]]  # by tagger, corpus and labelled words
 
 
@@ -36,18 +38,17 @@ def run(root: Path, tagger: str, corpus: str, size: int) -> dict[str, Any]:
         return {"f": f_score(crfsuite(language, sample), dataset.test)}
     if tagger == "ner":
         return {"f": f_score(spacy_ner(language, sample, min(20 * size, 100_000)), dataset.test)}
-    texts = dataset.pool if tagger == "pyhscrf" else []
+    texts = [] if tagger == "alone" else dataset.pool
+    settings = {"threads": 1, "cache_dir": None, "generative": tagger != "no-PYHSMM"}
     began = time.process_time()
-    nlp = trained(
-        language, settings={"threads": 1, "cache_dir": None}, texts=texts, seeds=seeds, annotations=sample
-    )
+    nlp = trained(language, settings=settings, texts=texts, seeds=seeds, annotations=sample)
     seconds, estimate = time.process_time() - began, nlp.get_pipe("pyhscrf").model.estimate
     result = {
         "f": f_score(nlp, dataset.test),
         "seconds": seconds,
         "error": calibration_error(nlp, dataset.test),
     }
-    if estimate and texts and size == 2500:
+    if estimate and tagger == "pyhscrf" and size == 2500:
         result |= {
             key: 100 * estimate[key[9:]] for key in ("estimate_f", "estimate_f_low", "estimate_f_high")
         }
@@ -107,7 +108,7 @@ def print_estimates(results: Results, corpora: Sequence[str]) -> None:
 
 def plot(results: Results, corpora: Sequence[str]) -> None:
     axes = new_plot("labelled words, beside ten seeds a class", f"mean test F of {len(corpora)} corpora")
-    for tagger in filter({key[0] for key in results}.__contains__, TAGGERS):
+    for tagger in filter({key[0] for key in results}.__contains__, ("pyhscrf", "alone", *PEERS)):
         means = [np.mean([results.get((tagger, c, n), {}).get("f", np.nan) for c in corpora]) for n in SIZES]
         name = {"alone": "pyhscrf without unlabelled text", "ner": "spaCy's ner"}.get(tagger, tagger)
         axes.plot([f"{size:,}" for size in SIZES], means, "o-", label=name)
@@ -128,9 +129,7 @@ def main() -> None:
         tuple(row[:3]): row[3] for row in map(json.loads, options.results.read_text().splitlines())
     }
     wanted = [(t, corpus, n) for corpus in options.corpora for t in options.taggers for n in options.sizes]
-    wanted = [
-        key for key in wanted if key not in results and (key[2] or key[0] in ("pyhscrf", "EntityRuler"))
-    ]
+    wanted = [key for key in wanted if key not in results and (key[2] or key[0] not in NEED_LABELS)]
     with ProcessPoolExecutor(options.processes) as pool:
         runs = {pool.submit(run, options.root, *key): key for key in wanted}
         for done in as_completed(runs):
@@ -142,7 +141,8 @@ def main() -> None:
     for size in SIZES[1:]:
         columns |= {f"+{size:,} words": ("pyhscrf", size), f"{size:,} alone": ("alone", size)}
     print_table(results, options.corpora, columns)
-    print_table(results, options.corpora, {f"{t} {n:,}": (t, n) for t in TAGGERS[2:] for n in SIZES[1:]})
+    print_table(results, options.corpora, {f"{t} {n:,}": (t, n) for t in PEERS for n in SIZES[1:]})
+    print_table(results, options.corpora, {f"without PYHSMM {n:,}": ("no-PYHSMM", n) for n in SIZES})
     print_estimates(results, options.corpora)
     if options.plot:
         plot(results, options.corpora)

@@ -9,6 +9,7 @@ import argparse
 import random
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
@@ -109,33 +110,35 @@ def useless_labels(docs: Sequence[Doc]) -> list[Doc]:
     return [with_entities(doc, moved(doc)) for doc in docs]
 
 
-def scorer(data: Dataset, args: argparse.Namespace) -> Callable[..., float]:
-    """Test F from ten seeds a class, the pool's text, and whatever else is given."""
-    texts, test = first_words(data.pool, args.words), first_words(data.test, args.test_words)
+def trainer(data: Dataset, args: argparse.Namespace) -> Callable[..., Language]:
+    """Trains from ten seeds a class, the pool's text, and whatever else is given."""
+    texts = first_words(data.pool, args.words)
     have = {sentence.text for doc in texts for sentence in doc.sents}
     # A pool that is cut short keeps the sentences of the labelled sample.
     texts += [s.as_doc() for doc in data.sample(2500) for s in doc.sents if s.text not in have]
     settings = {"threads": args.threads, "encoder_words": args.encoder_words}
     inputs = {"texts": texts, "seeds": data.seeds(10), "settings": settings}
-    return lambda **more: f_score(trained(data.language, **inputs, **more), test)
+    return partial(trained, data.language, **inputs)
 
 
 def encoder_row(data: Dataset, args: argparse.Namespace) -> list[float]:
-    score, sample = scorer(data, args), data.sample(2500)
+    train, test = trainer(data, args), first_words(data.test, args.test_words)
     return [
-        score(**labels, encoder=encoder)
-        for labels in ({}, {"annotations": sample})
+        f_score(train(**labels, encoder=encoder), test)
+        for labels in ({}, {"annotations": data.sample(2500)})
         for encoder in (None, args.encoder)
     ]
 
 
 def weak_row(data: Dataset, args: argparse.Namespace) -> list[float]:
-    score, sample = scorer(data, args), data.sample(2500)
+    train, test = trainer(data, args), first_words(data.test, args.test_words)
     docs, row = first_words(data.gold, WEAK_WORDS), []
     for by_term in True, False:
         weak, f = weak_labels(docs, by_term)
-        row += [f, score(weak=weak)]
-    return [*row, score(annotations=sample), score(annotations=sample, weak=useless_labels(docs))]
+        student = train(weak=weak)
+        row += [f, f_score(student, docs), f_score(student, test)]
+    beside = (train(annotations=data.sample(2500), weak=weak) for weak in (None, useless_labels(docs)))
+    return [*row, *(f_score(nlp, test) for nlp in beside)]
 
 
 def pipeline_row(data: Dataset, args: argparse.Namespace) -> list[float]:
@@ -172,10 +175,8 @@ TABLES = {
     "encoder": (encoder_row, "ten seeds", "with the encoder", "and 2,500 labelled words", "with the encoder"),
     "weak": (
         weak_row,
-        "errors by term: labels",
-        "student",
-        "random errors: labels",
-        "student",
+        *("errors by term: labels", "student, same words", "student, test"),
+        *("random errors: labels", "student, same words", "student, test"),
         "2,500 labelled words",
         "with useless labels",
     ),

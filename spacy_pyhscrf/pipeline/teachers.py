@@ -63,8 +63,8 @@ class ExtraTeachers:
             sources.append(_renamed(name, sentences, self._classes_of(labels, classes, keep_all=True)))
             if classes and (added := sorted(sources[-1].classes - classes)):
                 self.warnings.append(
-                    f"{name} adds the class {', '.join(map(repr, added))} to {', '.join(sorted(classes))}. If "
-                    f"that is one of them, or is not wanted, map it (--label-map {added[0]}=CLASS, or =O)."
+                    f"{name} adds the class {', '.join(map(repr, added))} to {', '.join(sorted(classes))}. "
+                    f"If that is one of them, or is not wanted, map it (--label-map {added[0]}=CLASS, or =O)."
                 )
             taught |= sources[-1].classes
             classes |= taught
