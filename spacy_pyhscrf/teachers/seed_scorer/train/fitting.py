@@ -126,7 +126,7 @@ def _fit_stage(
     log.info("%s: sampling rows", stage.name)
     samples = thread_map(draw, range(len(episodes)), threads)
     log.info("%s: training on %d inputs", stage.name, len(names))
-    return [train(group) for group in groups]  # One at a time, since each copies the rows.
+    return [train(group) for group in groups]
 
 
 def measure_networks(episode: Episode, networks: Sequence[Network]) -> EpisodeScore:
