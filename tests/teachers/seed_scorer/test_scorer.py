@@ -85,7 +85,14 @@ def test_a_rejected_term_is_never_found(corpus, scored):
 
 
 def test_an_unlikely_seed_is_found_but_an_unlikely_dictionary_entry_need_not_be(corpus):
-    assert probability_of(corpus, score(corpus, [*SEEDS, ("until", FOOD)]), "until", FOOD) > 0.5
+    edges, probability = score(corpus, [*SEEDS, ("until", FOOD)])
+    known = dict(zip(zip(*edges, strict=True), probability, strict=True))
+    found = set(zip(*edges.take(best_edges(edges, probability, 0.25)), strict=True))
+    for start, end, label in zip(*match_terms(corpus, [("until", FOOD)], []).edges, strict=True):
+        assert (start, end, label) in found
+        # The floor of 0.6 falls to 0 as the spans across one of the seed's ends reach 0.4.
+        across = max(probability[(edges.start < at) & (at < edges.end)].sum() for at in (start, end))
+        assert known[start, end, label] >= 0.6 * (1 - across / 0.4) - 0.03  # for the spans too faint to list
     assert probability_of(corpus, score(corpus, SEEDS, dictionary=[("with", FOOD)]), "with", FOOD) < 0.5
 
 

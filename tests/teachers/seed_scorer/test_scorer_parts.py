@@ -1,5 +1,7 @@
 """The scorer's arithmetic against slow, plain versions of it."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -42,7 +44,9 @@ def test_leaving_out_equals_refitting_without_the_row(random):
 def test_lifts_come_from_the_other_types_on_each_link(random):
     links = random.integers(0, 3, (6, 4)).astype(np.float32)
     rates = random.random((6, 2), np.float32)
-    found = similarity._spread("link", csr_array(links), rates, True)
+    statistics = SimpleNamespace(links={"left": csr_array(links)})
+    known = similarity.ClassWords(statistics, SimpleNamespace(first=rates), None, threads=1)
+    found = similarity.link_lifts_of(known, "left", "first", strongest=True)
     prior = ((links.T @ rates).sum(axis=0) + 1e-3) / (links.sum() + 1)
     for word in range(6):
         others = np.delete(links, word, axis=0)
@@ -50,8 +54,8 @@ def test_lifts_come_from_the_other_types_on_each_link(random):
             (others.T @ np.delete(rates, word, axis=0) / prior + 2) / (others.sum(axis=0)[:, None] + 2)
         )
         mean = (links[word] @ roots + 0.5) / (links[word].sum() + 0.5)
-        assert found["link"][word] == pytest.approx(np.log(mean + 0.05), abs=1e-3)
-        assert found["link best"][word] == pytest.approx(
+        assert found["left first"][word] == pytest.approx(np.log(mean + 0.05), abs=1e-3)
+        assert found["left first best"][word] == pytest.approx(
             np.log(roots[links[word] > 0].max(axis=0, initial=0) + 0.05), abs=1e-3
         )
 
