@@ -105,7 +105,8 @@ def _by_row(source: Source, table: HeaderlessTable, label: int, rows: Iterator[R
         raise source.error(f"has more than a term and a class; quote the term, or {_ADD_HEADER}", line)
     if len(others) > 1:
         source.warn(
-            f"took column {term + 1} for the terms and {label + 1} for their classes; if not, {_ADD_HEADER}"
+            f"took column {term + 1} for the terms and {label + 1} for their classes, and left the others "
+            f"out; if that is wrong, {_ADD_HEADER}, and 'id' for ids"
         )
     top, *below = table.columns[label]
     is_odd = standard_name(top) in CLASS_NAMES or (not top.isupper() and class_likeness(below) == 3)
