@@ -187,7 +187,7 @@ def test_a_file_that_unpacks_without_end_is_refused_at_once(nlp, save, name, pac
         ("question,reply\nHow hot is it,Very hot indeed\n", "a.csv", "choose one of 'question', 'reply'"),
         ('id,text\n1,"Fry it\n2,Stir\n', "a.csv", "line 2: has a quote that is never closed"),
         ("id,text\n1,Fry\n2,Stir, then wait\n", "a.csv", "line 3: has 3 cells and not 2"),
-        (gzip.compress(b"Fry the garlic")[:-6], "a", "damaged or cut short"),
+        (gzip.compress(b"Fry the garlic", mtime=0)[:-6], "a", "damaged or cut short"),
         (b"PK\x03\x04rest", "a.docx", "save it as CSV"),
         (b"PK\x03\x04rest", "a.xlsx", "is not an Excel workbook"),
         (bytes(range(256)) * 4, "a", "is not a text file"),
