@@ -1,7 +1,7 @@
 """Span features that treat the pruner's likely spans as further seeds.
 
 Ten seeds show little of a class. The spans that the pruner believes in show much more of it, though less
-surely. Fitting gives these features from pruners that have not seen the corpus, so they are not overtrusted.
+surely. In half of the fitting episodes the pruner has not seen the corpus, so these are not overtrusted.
 """
 
 import numpy as np
